@@ -1,0 +1,1 @@
+//! The TETRAPOL air interface: messages, bearers, the terminal and the vocoder.

@@ -1,0 +1,1 @@
+//! The HTTP and WebSocket API of the r6dc centre.

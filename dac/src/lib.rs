@@ -1,0 +1,1 @@
+//! The Dispatch Access Controller and its access gates.

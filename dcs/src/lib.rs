@@ -1,0 +1,1 @@
+//! The Dispatch Control Server: the state of the centre, and its store.

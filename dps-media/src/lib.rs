@@ -1,0 +1,1 @@
+//! The Dispatch Position Switch: circuits, mixing and the local floor.

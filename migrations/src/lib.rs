@@ -1,0 +1,1 @@
+//! The database schema of the r6dc centre.

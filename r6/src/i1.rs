@@ -1,0 +1,1 @@
+//! R6-I1: the voice circuit of one gate.

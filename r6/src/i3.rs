@@ -1,0 +1,13 @@
+//! R6-I3: service control between a DAC and a DCS. Clause numbers are those of PAS 0001-5-4.
+
+mod cause;
+mod dac_message;
+mod dcs_message;
+mod model;
+mod parameters;
+
+pub use cause::{Cause, CauseFamily};
+pub use dac_message::DacMessage;
+pub use dcs_message::DcsMessage;
+pub use model::*;
+pub use parameters::*;

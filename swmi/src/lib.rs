@@ -1,0 +1,1 @@
+//! A simulated TETRAPOL network with its radios.

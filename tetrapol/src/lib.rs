@@ -1,0 +1,13 @@
+//! TETRAPOL addresses, identities and priorities (PAS 0001-1-3, clauses 4 and 7.2.3).
+
+mod address;
+mod identity;
+mod mode;
+mod priority;
+
+pub use address::{Address, AddressError, SubAddress};
+pub use identity::{
+    CellId, CoverageId, GroupCall, GroupId, OpenChannelId, OrganisationId, OutOfRange, Talkgroup,
+};
+pub use mode::SystemMode;
+pub use priority::{CallPriority, TransmitPriority};

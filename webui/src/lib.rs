@@ -1,0 +1,1 @@
+//! The r6dc console, embedded.
