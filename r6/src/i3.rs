@@ -3,11 +3,15 @@
 mod cause;
 mod dac_message;
 mod dcs_message;
+mod link;
 mod model;
 mod parameters;
+pub mod wire;
 
 pub use cause::{Cause, CauseFamily};
 pub use dac_message::DacMessage;
 pub use dcs_message::DcsMessage;
+pub use link::{DacLink, DcsLink, LinkEvent, LinkTimers, ReleaseReason};
 pub use model::*;
 pub use parameters::*;
+pub use wire::{BadMessage, DacCodec, DcsCodec, FrameError, MessageFault};

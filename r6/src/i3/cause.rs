@@ -54,6 +54,7 @@ causes! {
         OpenChannelAlreadySetUp "That open channel is already set up",
         MaximumGroupsExceeded "The request names too many groups",
         SubscriberProblem "The message cannot go to that recipient",
+        OtherRequestFault "The network refused the request, for a reason unknown here",
     }
     Temporary {
         GateBusy "The gate is in another call",
@@ -70,6 +71,7 @@ causes! {
         NotifiedCall "The call failed, but the other party was told of it",
         ExceptionalProblem "The network met an unusual problem",
         TemporaryProblem "The network cannot do this at the moment",
+        OtherTemporaryFault "The network met a passing fault of a kind unknown here",
     }
     Persistent {
         RequestNotSupported "The network does not support this request",
@@ -80,6 +82,7 @@ causes! {
         LinkFailure "The gate's link to the network has failed",
         LostStation "Contact with the radio was lost",
         ForbiddenService "This service is not allowed",
+        OtherPersistentFault "The network met a lasting fault of a kind unknown here",
     }
 }
 
