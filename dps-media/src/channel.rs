@@ -1,0 +1,212 @@
+//! One channel or call: who listens, who has the floor, and the voice that is on its way.
+
+use std::collections::VecDeque;
+use std::time::Instant;
+
+use r6dc_r6::i1::Frame;
+use slab::Slab;
+
+use crate::floor::{Press, Step};
+use crate::jitter::JitterBuffer;
+use crate::line::Line;
+use crate::mix::Mixer;
+use crate::outbox::Outbox;
+use crate::{ChannelId, FloorState, Notice, PositionId, Reason, Settings};
+
+/// What channels share.
+#[derive(Debug)]
+pub(crate) struct Fabric {
+    pub settings: Settings,
+    pub lines: Slab<Line>,
+    pub mixer: Mixer,
+    pub out: Outbox,
+}
+
+/// How a position listens to a channel.
+#[derive(Debug, Clone, Copy, Default)]
+pub(crate) struct Listening {
+    pub monitored: bool,
+    pub selected: bool,
+}
+
+impl Listening {
+    fn hears(self) -> bool {
+        self.monitored || self.selected
+    }
+}
+
+#[derive(Debug)]
+pub(crate) struct Channel {
+    pub id: ChannelId,
+    /// The slot of the gate's line.
+    pub line: Option<usize>,
+    /// Here rather than on the line, so that the last words outlive the route.
+    pub jitter: JitterBuffer,
+    /// The channel is over, and goes once its voice has played.
+    pub removed: bool,
+    /// Those who hear the channel or have a press on it. Each has been told to want it.
+    members: Vec<(PositionId, Listening)>,
+    /// The press that has the floor, and at most one that waits for its last frames.
+    presses: VecDeque<Press>,
+}
+
+impl Channel {
+    pub fn new(id: ChannelId) -> Self {
+        let jitter = JitterBuffer::default();
+        Self { id, line: None, jitter, removed: false, members: Vec::new(), presses: VecDeque::new() }
+    }
+
+    pub fn is_unused(&self) -> bool {
+        self.line.is_none() && self.members.is_empty()
+    }
+
+    /// Makes a position a member, which does not listen yet.
+    pub fn admit(&mut self, position: PositionId, out: &mut Outbox) {
+        self.members.push((position, Listening::default()));
+        out.notify(position, Notice::Wanted { channel: self.id.clone(), on: true });
+    }
+
+    /// Removes a member that neither listens nor talks, and gives it.
+    pub fn dismiss_idle(&mut self, out: &mut Outbox) -> Option<PositionId> {
+        let talks = |position| self.presses.iter().any(|press| press.talker == position);
+        let idle =
+            self.members.iter().position(|&(member, listening)| !listening.hears() && !talks(member))?;
+        let (position, _) = self.members.swap_remove(idle);
+        out.notify(position, Notice::Wanted { channel: self.id.clone(), on: false });
+        Some(position)
+    }
+
+    /// Changes how a member listens. It is told of a change in what it can hear; with `confirm`, of no change too.
+    pub fn listen(
+        &mut self,
+        position: PositionId,
+        confirm: bool,
+        out: &mut Outbox,
+        change: impl Fn(&mut Listening),
+    ) {
+        let Some((_, listening)) = self.members.iter_mut().find(|(member, _)| *member == position) else {
+            return;
+        };
+        let heard = listening.hears();
+        change(listening);
+        let on = listening.hears();
+        if (confirm || on != heard) && (!on || self.line.is_some()) {
+            out.notify(position, Notice::Monitoring { channel: self.id.clone(), on });
+        }
+    }
+
+    pub fn attach(&mut self, now: Instant, own_slot: usize, line: usize, fabric: &mut Fabric) {
+        self.line = Some(line);
+        self.removed = false;
+        self.jitter.append(fabric.lines[line].route(now, own_slot));
+        self.announce(true, &mut fabric.out);
+    }
+
+    pub fn detach(&mut self, now: Instant, reason: Reason, fabric: &mut Fabric) {
+        let Some(line) = self.line else { return };
+        self.end_presses(now, reason, fabric, |_| true);
+        fabric.lines[line].unroute();
+        self.line = None;
+        self.announce(false, &mut fabric.out);
+    }
+
+    pub fn press(&mut self, now: Instant, talker: PositionId, out: &mut Outbox) {
+        let (state, reason) =
+            if let Some(own) = self.presses.back_mut().filter(|press| press.talker == talker) {
+                own.resume(now);
+                (own.state(), None)
+            } else if self.presses.iter().all(Press::is_ending) {
+                self.presses.push_back(Press::new(now, talker));
+                (FloorState::Waiting, None)
+            } else {
+                (FloorState::Denied, Some(Reason::ColleagueTalking))
+            };
+        self.tell(talker, state, reason, out);
+    }
+
+    pub fn held_press(&mut self, talker: PositionId) -> Option<&mut Press> {
+        self.presses.back_mut().filter(|press| press.talker == talker && press.held)
+    }
+
+    /// Ends the presses of the talkers that `chosen` picks, without draining them.
+    pub fn end_presses(
+        &mut self,
+        now: Instant,
+        reason: Reason,
+        fabric: &mut Fabric,
+        chosen: impl Fn(PositionId) -> bool,
+    ) {
+        while let Some(index) = self.presses.iter().position(|press| chosen(press.talker)) {
+            self.end_press(now, index, Some(reason), fabric);
+        }
+    }
+
+    /// Moves the floor on as far as the gate's signals allow. True when a press has ended.
+    pub fn follow(&mut self, now: Instant, fabric: &mut Fabric) -> bool {
+        let mut ended = false;
+        while let Some(press) = self.presses.front_mut() {
+            let talker = press.talker;
+            match press.follow(now, self.line.map(|line| &mut fabric.lines[line]), &mut fabric.out) {
+                Some(Step::Granted) => self.tell(talker, FloorState::Granted, None, &mut fabric.out),
+                Some(Step::Ended(reason)) => {
+                    self.end_press(now, 0, reason, fabric);
+                    ended = true;
+                }
+                None => break,
+            }
+        }
+        ended
+    }
+
+    /// Moves one frame each way. True when a member may have become idle.
+    pub fn tick(&mut self, now: Instant, fabric: &mut Fabric) -> bool {
+        if let Some(frame) = self.jitter.play(now) {
+            self.sound(&frame, None, &mut fabric.mixer);
+        }
+        if self.removed && self.jitter.is_empty() {
+            self.removed = false;
+            self.end_presses(now, Reason::Unavailable, fabric, |_| true);
+            self.members.iter_mut().for_each(|(_, listening)| *listening = Listening::default());
+            return true;
+        }
+        let ended = self.follow(now, fabric);
+        let Some(press) = self.presses.front_mut() else { return ended };
+        if let Some(Step::Ended(reason)) = press.expiry(now, &fabric.settings) {
+            self.end_press(now, 0, reason, fabric);
+            return true;
+        }
+        if let (talker, Some(line), Some(frame)) = (press.talker, self.line, press.next_frame()) {
+            fabric.lines[line].send_voice(now, &frame, &mut fabric.out);
+            self.sound(&frame, Some(talker), &mut fabric.mixer);
+        }
+        ended
+    }
+
+    fn end_press(&mut self, now: Instant, index: usize, reason: Option<Reason>, fabric: &mut Fabric) {
+        let Some(press) = self.presses.remove(index) else { return };
+        if let (0, Some(line)) = (index, self.line) {
+            fabric.lines[line].unkey(now, &mut fabric.out);
+        }
+        let state =
+            if press.is_granted() || reason.is_none() { FloorState::Released } else { FloorState::Denied };
+        self.tell(press.talker, state, reason, &mut fabric.out);
+    }
+
+    fn sound(&self, frame: &Frame, talker: Option<PositionId>, mixer: &mut Mixer) {
+        for &(position, listening) in &self.members {
+            if listening.hears() && Some(position) != talker {
+                mixer.add(position, listening.selected, frame);
+            }
+        }
+    }
+
+    fn announce(&self, on: bool, out: &mut Outbox) {
+        for &(position, _) in self.members.iter().filter(|(_, listening)| listening.hears()) {
+            out.notify(position, Notice::Monitoring { channel: self.id.clone(), on });
+        }
+    }
+
+    fn tell(&self, talker: PositionId, state: FloorState, reason: Option<Reason>, out: &mut Outbox) {
+        out.notify(talker, Notice::Floor { channel: self.id.clone(), state, reason });
+    }
+}

@@ -1,0 +1,151 @@
+//! What goes into the switch and what comes out, apart from audio.
+
+use std::net::SocketAddr;
+use std::sync::Arc;
+
+use r6dc_r6::i1::PacketError;
+
+/// The id of a channel or private call. It means nothing to the switch.
+pub type ChannelId = Arc<str>;
+
+/// Names a position. It is never used again once that has closed.
+#[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+pub struct PositionId {
+    pub(crate) slot: usize,
+    pub(crate) serial: u64,
+}
+
+/// From call control. A circuit is named by the address of its gate.
+#[derive(Debug, Clone, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Order {
+    OpenCircuit {
+        gate: SocketAddr,
+    },
+    CloseCircuit {
+        gate: SocketAddr,
+    },
+    /// The gate is in this channel, and so in no other. Opens the circuit if need be.
+    Route {
+        channel: ChannelId,
+        gate: SocketAddr,
+    },
+    /// The channel has no gate for now. Its listeners stay.
+    Unroute {
+        channel: ChannelId,
+    },
+    /// The channel or call is over. Its listeners leave once they have heard the rest.
+    Remove {
+        channel: ChannelId,
+    },
+}
+
+/// From a position.
+#[derive(Debug, Clone, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Request {
+    /// Off also deselects the channel, and releases PTT on it.
+    Monitor { channel: ChannelId, on: bool },
+    /// Replaces the selection. A selected channel is heard, whether monitored or not.
+    Select { channels: Vec<ChannelId> },
+    /// A press also monitors the channel, so that the talker hears the reply.
+    Ptt { channel: ChannelId, on: bool },
+    /// Call control refused a [`Notice::Wanted`]: leaves the channel at once, and denies a waiting press.
+    Abandon { channel: ChannelId },
+}
+
+/// To a position.
+#[derive(Debug, Clone, PartialEq, Eq)]
+pub enum Notice {
+    /// The position began or ceased to need a gate in the channel. Call control must be told.
+    Wanted {
+        channel: ChannelId,
+        on: bool,
+    },
+    Monitoring {
+        channel: ChannelId,
+        on: bool,
+    },
+    Floor {
+        channel: ChannelId,
+        state: FloorState,
+        reason: Option<Reason>,
+    },
+    /// The position already has [`crate::MOST_CHANNELS`].
+    TooManyChannels {
+        channel: ChannelId,
+    },
+}
+
+/// A press is `Waiting`, then `Granted` and `Released`; or it is `Denied`, or `Released` before any speech.
+#[derive(Debug, Clone, Copy, PartialEq, Eq, serde::Serialize)]
+#[serde(rename_all = "snake_case")]
+pub enum FloorState {
+    Waiting,
+    Granted,
+    Denied,
+    Released,
+}
+
+/// Why a press was denied, or ended other than by its talker.
+#[derive(Debug, Clone, Copy, PartialEq, Eq, thiserror::Error)]
+#[non_exhaustive]
+pub enum Reason {
+    #[error("another dispatcher is talking")]
+    ColleagueTalking,
+    #[error("a radio is talking")]
+    RadioTalking,
+    #[error("the network refused the transmission")]
+    Refused,
+    #[error("the network cut the transmission off")]
+    CutOff,
+    #[error("the network did not answer in time")]
+    NoAnswer,
+    #[error("no gate is in the channel")]
+    NoGate,
+    #[error("the voice circuit to the gate is down")]
+    CircuitDown,
+    #[error("the channel or call is not available")]
+    Unavailable,
+    #[error("no audio came from the microphone")]
+    NoAudio,
+    #[error("the transmission was too long")]
+    TooLong,
+}
+
+#[derive(Debug, Clone, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Event {
+    Notice {
+        position: PositionId,
+        notice: Notice,
+    },
+    /// The last of a closed position's speech has been sent. Nothing more follows for it.
+    PositionGone {
+        position: PositionId,
+    },
+    Circuit {
+        gate: SocketAddr,
+        alive: bool,
+    },
+}
+
+/// Why a datagram was not used.
+#[derive(Debug, thiserror::Error)]
+#[non_exhaustive]
+pub enum Dropped {
+    #[error("no gate has this address")]
+    UnknownSource,
+    #[error(transparent)]
+    Malformed(#[from] PacketError),
+}
+
+/// Counts since the start.
+#[derive(Debug, Clone, Copy, Default, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct Statistics {
+    pub foreign_packets: u64,
+    pub malformed_packets: u64,
+    /// Voice that was repeated, came after its turn, or overflowed a jitter buffer.
+    pub discarded_frames: u64,
+}

@@ -1,0 +1,42 @@
+//! What the switch has to say. The caller empties it after each input, which bounds it.
+
+use std::collections::VecDeque;
+use std::net::SocketAddr;
+
+use r6dc_r6::i1::{PACKET_LEN, PacketBuffer};
+
+use crate::{Event, Notice, PositionId};
+
+/// A packet for a gate.
+#[derive(Debug, Clone)]
+pub struct Datagram {
+    pub to: SocketAddr,
+    buffer: PacketBuffer,
+    length: usize,
+}
+
+impl Datagram {
+    pub fn bytes(&self) -> &[u8] {
+        &self.buffer[..self.length]
+    }
+}
+
+#[derive(Debug, Default)]
+pub(crate) struct Outbox {
+    pub datagrams: VecDeque<Datagram>,
+    pub events: VecDeque<Event>,
+}
+
+impl Outbox {
+    pub fn notify(&mut self, position: PositionId, notice: Notice) {
+        self.events.push_back(Event::Notice { position, notice });
+    }
+
+    /// Queues the packet that `write` makes, if it makes one.
+    pub fn send(&mut self, to: SocketAddr, write: impl FnOnce(&mut PacketBuffer) -> Option<&[u8]>) {
+        let mut buffer = [0; PACKET_LEN];
+        if let Some(length) = write(&mut buffer).map(<[u8]>::len) {
+            self.datagrams.push_back(Datagram { to, buffer, length });
+        }
+    }
+}

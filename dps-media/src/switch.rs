@@ -1,0 +1,213 @@
+//! The switch: finds the circuit, channel or position that an input is for, and keeps the 20 ms tick.
+
+mod positions;
+
+use std::collections::HashMap;
+use std::net::SocketAddr;
+use std::time::{Duration, Instant};
+
+use r6dc_r6::i1::{FRAME_PERIOD, Packet, Received};
+use slab::Slab;
+
+pub use self::positions::MOST_CHANNELS;
+use self::positions::Seat;
+use crate::channel::{Channel, Fabric};
+use crate::line::Line;
+use crate::mix::Mixer;
+use crate::outbox::Outbox;
+use crate::{
+    ChannelId, Datagram, Dropped, Event, Order, PositionId, Reason, Settings, Statistics, StereoFrame,
+};
+
+/// Ticks missed in a stall are made up, so that it adds no lasting delay; but no more than these.
+const LONGEST_CATCH_UP: Duration = Duration::from_millis(500);
+
+/// The DPS without I/O. After each input, empty the three `poll_` queues.
+#[derive(Debug)]
+pub struct Switch {
+    fabric: Fabric,
+    channels: Slab<Channel>,
+    seats: Slab<Seat>,
+    line_slots: HashMap<SocketAddr, usize>,
+    channel_slots: HashMap<ChannelId, usize>,
+    /// Scratch space of the tick.
+    unsettled: Vec<usize>,
+    next_tick: Instant,
+    next_ssrc: u32,
+    next_serial: u64,
+    statistics: Statistics,
+}
+
+impl Switch {
+    /// Circuits take their SSRCs from `first_ssrc` on. It should differ at each start.
+    pub fn new(now: Instant, settings: Settings, first_ssrc: u32) -> Self {
+        Self {
+            fabric: Fabric { settings, lines: Slab::new(), mixer: Mixer::default(), out: Outbox::default() },
+            channels: Slab::new(),
+            seats: Slab::new(),
+            line_slots: HashMap::new(),
+            channel_slots: HashMap::new(),
+            unsettled: Vec::new(),
+            next_tick: now + FRAME_PERIOD,
+            next_ssrc: first_ssrc,
+            next_serial: 0,
+            statistics: Statistics::default(),
+        }
+    }
+
+    /// Repeating an order does no harm.
+    pub fn handle_order(&mut self, now: Instant, order: Order) {
+        match order {
+            Order::OpenCircuit { gate } => {
+                self.line_slot(now, gate);
+            }
+            Order::CloseCircuit { gate } => {
+                if let Some(line) = self.line_slots.remove(&gate) {
+                    self.vacate(now, line);
+                    self.fabric.lines.remove(line);
+                }
+            }
+            Order::Route { channel, gate } => self.route(now, &channel, gate),
+            Order::Unroute { channel } => {
+                if let Some(&slot) = self.channel_slots.get(&channel) {
+                    self.detach(now, slot, Reason::NoGate);
+                }
+            }
+            Order::Remove { channel } => {
+                if let Some(&slot) = self.channel_slots.get(&channel) {
+                    self.channels[slot].removed = true;
+                    self.detach(now, slot, Reason::Unavailable);
+                }
+            }
+        }
+    }
+
+    pub fn handle_datagram(
+        &mut self,
+        now: Instant,
+        from: SocketAddr,
+        datagram: &[u8],
+    ) -> Result<(), Dropped> {
+        let Some(&line) = self.line_slots.get(&from) else {
+            self.statistics.foreign_packets += 1;
+            return Err(Dropped::UnknownSource);
+        };
+        let packet = Packet::parse(datagram).inspect_err(|_| self.statistics.malformed_packets += 1)?;
+        let line = &mut self.fabric.lines[line];
+        let received = line.receive(now, &packet, &mut self.fabric.out);
+        let Some(slot) = line.channel.filter(|_| received != Received::Obsolete) else { return Ok(()) };
+        let channel = &mut self.channels[slot];
+        if received == Received::First {
+            channel.jitter.restart();
+        }
+        if !channel.jitter.insert(now, &packet, received != Received::Stale) {
+            self.statistics.discarded_frames += 1;
+        }
+        if channel.follow(now, &mut self.fabric) {
+            self.settle(now, slot);
+        }
+        Ok(())
+    }
+
+    pub fn handle_timeout(&mut self, now: Instant) {
+        if now > self.next_tick + LONGEST_CATCH_UP {
+            self.next_tick = now - LONGEST_CATCH_UP;
+        }
+        while self.next_tick <= now {
+            self.next_tick += FRAME_PERIOD;
+            self.tick(now);
+        }
+    }
+
+    /// Drops every PTT, so that no gate is left transmitting when the switch stops.
+    pub fn shut_down(&mut self, now: Instant) {
+        for (_, channel) in &mut self.channels {
+            channel.end_presses(now, Reason::Unavailable, &mut self.fabric, |_| true);
+        }
+    }
+
+    pub fn poll_timeout(&self) -> Instant {
+        self.next_tick
+    }
+
+    pub fn poll_transmit(&mut self) -> Option<Datagram> {
+        self.fabric.out.datagrams.pop_front()
+    }
+
+    pub fn poll_audio(&mut self) -> Option<(PositionId, StereoFrame)> {
+        self.fabric.mixer.poll()
+    }
+
+    pub fn poll_event(&mut self) -> Option<Event> {
+        self.fabric.out.events.pop_front()
+    }
+
+    pub fn statistics(&self) -> Statistics {
+        self.statistics
+    }
+
+    fn tick(&mut self, now: Instant) {
+        for (slot, channel) in &mut self.channels {
+            if channel.tick(now, &mut self.fabric) {
+                self.unsettled.push(slot);
+            }
+        }
+        self.fabric.mixer.finish_tick();
+        while let Some(slot) = self.unsettled.pop() {
+            self.settle(now, slot);
+        }
+        // After the voice, which makes a keep-alive needless.
+        for (_, line) in &mut self.fabric.lines {
+            line.tick(now, &mut self.fabric.out);
+        }
+    }
+
+    fn route(&mut self, now: Instant, channel: &ChannelId, gate: SocketAddr) {
+        let line = self.line_slot(now, gate);
+        if self.fabric.lines[line].channel.is_some_and(|slot| self.channels[slot].id == *channel) {
+            return;
+        }
+        self.vacate(now, line);
+        let slot = self.channel_slot(channel);
+        self.channels[slot].detach(now, Reason::NoGate, &mut self.fabric);
+        self.channels[slot].attach(now, slot, line, &mut self.fabric);
+        self.settle(now, slot);
+    }
+
+    fn vacate(&mut self, now: Instant, line: usize) {
+        if let Some(slot) = self.fabric.lines[line].channel {
+            self.detach(now, slot, Reason::NoGate);
+        }
+    }
+
+    fn detach(&mut self, now: Instant, slot: usize, reason: Reason) {
+        self.channels[slot].detach(now, reason, &mut self.fabric);
+        self.settle(now, slot);
+    }
+
+    /// Follows any change to a channel: moves its floor on, and frees what is no longer used.
+    fn settle(&mut self, now: Instant, slot: usize) {
+        self.channels[slot].follow(now, &mut self.fabric);
+        while let Some(position) = self.channels[slot].dismiss_idle(&mut self.fabric.out) {
+            self.seats[position.slot].channels.retain(|&channel| channel != slot);
+            self.free_if_done(position);
+        }
+        if self.channels[slot].is_unused() {
+            self.channel_slots.remove(&self.channels.remove(slot).id);
+        }
+    }
+
+    fn line_slot(&mut self, now: Instant, gate: SocketAddr) -> usize {
+        *self.line_slots.entry(gate).or_insert_with(|| {
+            self.next_ssrc = self.next_ssrc.wrapping_add(1);
+            self.fabric.lines.insert(Line::new(now, gate, self.next_ssrc))
+        })
+    }
+
+    fn channel_slot(&mut self, id: &ChannelId) -> usize {
+        *self
+            .channel_slots
+            .entry(id.clone())
+            .or_insert_with(|| self.channels.insert(Channel::new(id.clone())))
+    }
+}

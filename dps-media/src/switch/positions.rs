@@ -1,0 +1,171 @@
+//! The positions' side of the switch.
+
+use std::time::Instant;
+
+use r6dc_r6::i1::Frame;
+
+use super::Switch;
+use crate::channel::Listening;
+use crate::{ChannelId, Event, FloorState, Notice, PositionId, Reason, Request};
+
+/// The most channels that one position may use at once.
+pub const MOST_CHANNELS: usize = 256;
+
+/// A position, as the switch knows it.
+#[derive(Debug)]
+pub(super) struct Seat {
+    id: PositionId,
+    /// The slots of the channels that it is a member of.
+    pub channels: Vec<usize>,
+    /// It has closed, and stays only until its last speech is sent.
+    closed: bool,
+}
+
+impl Switch {
+    pub fn open_position(&mut self) -> PositionId {
+        self.next_serial += 1;
+        let id = PositionId { slot: self.seats.vacant_key(), serial: self.next_serial };
+        self.seats.insert(Seat { id, channels: Vec::new(), closed: false });
+        self.fabric.mixer.open(id);
+        id
+    }
+
+    /// Frees the position's floors. [`Event::PositionGone`] follows.
+    pub fn close_position(&mut self, now: Instant, position: PositionId) {
+        if !self.is_open(position) {
+            return;
+        }
+        for slot in self.seats[position.slot].channels.clone() {
+            if let Some(press) = self.channels[slot].held_press(position) {
+                press.orphan();
+            }
+            self.leave(now, position, slot);
+        }
+        self.seats[position.slot].closed = true;
+        self.free_if_done(position);
+    }
+
+    pub fn handle_request(&mut self, now: Instant, position: PositionId, request: Request) {
+        if !self.is_open(position) {
+            return;
+        }
+        match request {
+            Request::Monitor { channel, on: true } => {
+                self.monitor(position, &channel, true);
+            }
+            Request::Monitor { channel, on: false } => match self.membership(position, &channel) {
+                Some(slot) => self.leave(now, position, slot),
+                None => self.fabric.out.notify(position, Notice::Monitoring { channel, on: false }),
+            },
+            Request::Select { channels } => self.select(now, position, &channels),
+            Request::Ptt { channel, on: true } => self.press(now, position, channel),
+            Request::Ptt { channel, on: false } => {
+                if let Some(slot) = self.membership(position, &channel) {
+                    self.release(now, position, slot);
+                }
+            }
+            Request::Abandon { channel } => {
+                if let Some(slot) = self.membership(position, &channel) {
+                    let own = |talker| talker == position;
+                    self.channels[slot].end_presses(now, Reason::Unavailable, &mut self.fabric, own);
+                    self.leave(now, position, slot);
+                }
+            }
+        }
+    }
+
+    /// Takes a frame from the microphone, for every channel on which the position holds PTT.
+    pub fn handle_speech(&mut self, now: Instant, position: PositionId, frame: &Frame) {
+        if !self.is_open(position) {
+            return;
+        }
+        for &slot in &self.seats[position.slot].channels {
+            if let Some(press) = self.channels[slot].held_press(position) {
+                press.speak(now, frame, &self.fabric.settings);
+            }
+        }
+    }
+
+    pub(super) fn free_if_done(&mut self, position: PositionId) {
+        let seat = &self.seats[position.slot];
+        if seat.closed && seat.channels.is_empty() {
+            self.seats.remove(position.slot);
+            self.fabric.out.events.push_back(Event::PositionGone { position });
+        }
+    }
+
+    fn is_open(&self, position: PositionId) -> bool {
+        self.seats.get(position.slot).is_some_and(|seat| seat.id == position && !seat.closed)
+    }
+
+    fn membership(&self, position: PositionId, channel: &ChannelId) -> Option<usize> {
+        self.channel_slots
+            .get(channel)
+            .copied()
+            .filter(|slot| self.seats[position.slot].channels.contains(slot))
+    }
+
+    fn join(&mut self, position: PositionId, channel: &ChannelId) -> Option<usize> {
+        if let Some(slot) = self.membership(position, channel) {
+            return Some(slot);
+        }
+        if self.seats[position.slot].channels.len() >= MOST_CHANNELS {
+            self.fabric.out.notify(position, Notice::TooManyChannels { channel: channel.clone() });
+            return None;
+        }
+        let slot = self.channel_slot(channel);
+        self.seats[position.slot].channels.push(slot);
+        self.channels[slot].admit(position, &mut self.fabric.out);
+        Some(slot)
+    }
+
+    fn monitor(&mut self, position: PositionId, channel: &ChannelId, confirm: bool) -> Option<usize> {
+        let slot = self.join(position, channel)?;
+        self.channels[slot]
+            .listen(position, confirm, &mut self.fabric.out, |listening| listening.monitored = true);
+        Some(slot)
+    }
+
+    fn leave(&mut self, now: Instant, position: PositionId, slot: usize) {
+        self.channels[slot]
+            .listen(position, true, &mut self.fabric.out, |listening| *listening = Listening::default());
+        self.release(now, position, slot);
+    }
+
+    fn select(&mut self, now: Instant, position: PositionId, channels: &[ChannelId]) {
+        for slot in self.seats[position.slot].channels.clone() {
+            if !channels.contains(&self.channels[slot].id) {
+                self.set_selected(position, slot, false);
+                self.settle(now, slot);
+            }
+        }
+        for channel in channels {
+            if let Some(slot) = self.join(position, channel) {
+                self.set_selected(position, slot, true);
+            }
+        }
+    }
+
+    fn set_selected(&mut self, position: PositionId, slot: usize, selected: bool) {
+        self.channels[slot]
+            .listen(position, false, &mut self.fabric.out, |listening| listening.selected = selected);
+    }
+
+    fn press(&mut self, now: Instant, position: PositionId, channel: ChannelId) {
+        if let Some(slot) = self.monitor(position, &channel, false) {
+            self.channels[slot].press(now, position, &mut self.fabric.out);
+            self.settle(now, slot);
+        } else {
+            let denial =
+                Notice::Floor { channel, state: FloorState::Denied, reason: Some(Reason::Unavailable) };
+            self.fabric.out.notify(position, denial);
+        }
+    }
+
+    fn release(&mut self, now: Instant, position: PositionId, slot: usize) {
+        if let Some(press) = self.channels[slot].held_press(position) {
+            press.held = false;
+        }
+        self.settle(now, slot);
+    }
+}
