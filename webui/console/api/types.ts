@@ -29,7 +29,7 @@ export interface Voice {
 
 export interface Channel extends Voice {
   name: string;
-  group: number;
+  group: number | null;
   available: boolean;
   waiting: boolean;
   active: boolean;

@@ -61,7 +61,7 @@ export class Desk {
       this.audio.tone("denied");
       return;
     }
-    if (!this.router.state.getState().listening.includes(channel)) this.router.listen(channel, true);
+    this.router.listen(channel, true);
     this.transmitter.press(holder, channel);
   }
 

@@ -51,7 +51,7 @@ export const Tile = memo(function Tile({ channel }: { channel: Channel }) {
     <article className="card tile" aria-label={channel.name} data-activity={activity} data-selected={selected}>
       <div className="row">
         <h3 title={channel.name}>{channel.name}</h3>
-        <span className="muted figures">{text.channels.group(channel.group)}</span>
+        {channel.group !== null && <span className="muted figures">{text.channels.group(channel.group)}</span>}
       </div>
       <div className="activity">
         <p className="row">

@@ -1,7 +1,7 @@
 import { createStore } from "zustand";
 import type { Centre } from "../centre/centre";
 import { preferences } from "../session/preferences";
-import { defaultGroups, requestsBetween, resolve, type Routing, SILENT, withListening } from "./routing";
+import { defaultGroups, requestsBetween, resolve, type Routing, SILENT, withListening, withoutEnded } from "./routing";
 import type { PositionSocket } from "./socket";
 
 /** Keeps the centre's idea of this position equal to the dispatcher's choices, across reconnections. */
@@ -49,7 +49,7 @@ export class Router {
     const routing = resolve({ groups: preferences.getState().groups, calls: this.calls }, centre);
     if (requestsBetween(this.state.getState(), routing).length > 0) this.state.setState(routing);
     if (centre.link !== "up" || this.socket.state.getState().link !== "up") return;
-    for (const request of requestsBetween(this.sent, routing)) this.socket.send(request);
+    for (const request of requestsBetween(withoutEnded(this.sent, centre), routing)) this.socket.send(request);
     this.sent = routing;
   }
 }

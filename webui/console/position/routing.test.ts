@@ -1,7 +1,7 @@
 import { expect, test } from "vitest";
 import { call, channel } from "../centre/examples";
 import { type CentreState, EMPTY } from "../centre/state";
-import { requestsBetween, resolve, SILENT } from "./routing";
+import { requestsBetween, resolve, SILENT, withoutEnded } from "./routing";
 
 function centre(gateCount: number): CentreState {
   const gates = Array.from({ length: gateCount }, (_, n) => ({
@@ -31,4 +31,9 @@ test("only differences are sent", () => {
     { type: "select", channels: [] },
     { type: "monitor", channel: "a", on: false },
   ]);
+});
+
+test("an ended call is not un-monitored, so its last words still play", () => {
+  const sent = withoutEnded({ listening: ["a", "ended"], selected: "ended" }, centre(8));
+  expect(requestsBetween(sent, { listening: ["a"], selected: "a" })).toEqual([{ type: "select", channels: ["a"] }]);
 });

@@ -30,11 +30,20 @@ export function defaultGroups({ channels, networks }: CentreState): Routing {
   return { listening, selected: listening[0] ?? null };
 }
 
+function existsIn({ channels, calls }: CentreState) {
+  const live = new Set([...channels, ...calls].map(({ id }) => id));
+  return (id: string | null) => id !== null && live.has(id);
+}
+
+/** The centre drops an ended call by itself, after its last words. Asking it to would cut them. */
+export function withoutEnded(sent: Routing, centre: CentreState): Routing {
+  return { ...sent, listening: sent.listening.filter(existsIn(centre)) };
+}
+
 /** The choices that apply to channels and calls that exist now. */
 export function resolve(choices: Choices, centre: CentreState): Routing {
   const groups = choices.groups ?? defaultGroups(centre);
-  const live = new Set([...centre.channels, ...centre.calls].map(({ id }) => id));
-  const exists = (id: string | null) => id !== null && live.has(id);
+  const exists = existsIn(centre);
   return {
     listening: [...groups.listening, ...choices.calls.listening].filter(exists),
     selected: [choices.calls.selected, groups.selected].find(exists) ?? null,
