@@ -104,7 +104,7 @@ impl Position {
     }
 
     /// Frees its floors. The output ends once the last speech has been sent.
-    pub async fn close(self) {
+    pub async fn close(&self) {
         // A switch that has stopped has closed every position already.
         let _ = self.dps.send(Input::Close(self.id)).await;
     }

@@ -1,0 +1,8 @@
+//! The switch between played gates and positions: under a virtual clock, and on its own thread.
+
+#![cfg(test)]
+
+mod floor;
+mod listening;
+mod room;
+mod thread;
