@@ -1,0 +1,211 @@
+//! `network.toml`.
+
+use std::net::{Ipv4Addr, SocketAddr};
+
+use r6dc_service::{
+    Seconds, Token,
+    config::{self, ConfigError, Validate, check_unique},
+};
+use r6dc_tetrapol::{Address, CellId, GroupId};
+use serde::Deserialize;
+
+use crate::{Service, network::NetworkConfig};
+
+/// A commented `network.toml` for a small region. It is valid once [`TOKEN_PLACEHOLDER`] is replaced.
+pub const EXAMPLE: &str = include_str!("../network.toml");
+
+pub const TOKEN_PLACEHOLDER: &str = "REPLACE-WITH-A-SECRET-TOKEN";
+
+/// Each radio takes a TTI, and lines need some too.
+const MOST_RADIOS: usize = 10_000;
+
+#[derive(Debug, Clone, Deserialize)]
+#[serde(deny_unknown_fields)]
+#[non_exhaustive]
+pub struct Config {
+    /// Where line-connected terminals connect.
+    #[serde(default = "loopback::<7100>")]
+    pub line_listen: SocketAddr,
+    #[serde(default = "loopback::<7180>")]
+    pub control_listen: SocketAddr,
+    /// Opens the control API.
+    pub token: Token,
+    /// What radios dial to reach the dispatch centre.
+    pub centre: Address,
+    #[serde(default)]
+    pub traffic: TrafficConfig,
+    #[serde(default)]
+    pub answer: AnswerConfig,
+    pub network: NetworkConfig,
+    #[serde(default, rename = "radio")]
+    pub radios: Vec<RadioConfig>,
+}
+
+fn loopback<const PORT: u16>() -> SocketAddr {
+    (Ipv4Addr::LOCALHOST, PORT).into()
+}
+
+/// What radios do unasked.
+#[derive(Debug, Clone, Default, Deserialize)]
+#[serde(default, deny_unknown_fields)]
+#[non_exhaustive]
+pub struct TrafficConfig {
+    pub enabled: bool,
+    pub seed: u64,
+}
+
+/// How radios take private calls.
+#[derive(Debug, Clone, Deserialize)]
+#[serde(default, deny_unknown_fields)]
+#[non_exhaustive]
+pub struct AnswerConfig {
+    pub automatic: bool,
+    /// How long a radio rings first.
+    pub after: Seconds,
+}
+
+impl Default for AnswerConfig {
+    fn default() -> Self {
+        Self { automatic: true, after: Seconds::from_secs(1) }
+    }
+}
+
+/// `count` radios with consecutive addresses.
+#[derive(Debug, Clone, Deserialize)]
+#[serde(deny_unknown_fields)]
+#[non_exhaustive]
+pub struct RadioConfig {
+    pub address: Address,
+    #[serde(default = "RadioConfig::single")]
+    pub count: u16,
+    pub cell: CellId,
+    /// The selected group. Without one, the radio only takes part in private calls.
+    pub group: Option<GroupId>,
+    pub service: Service,
+}
+
+impl RadioConfig {
+    fn single() -> u16 {
+        1
+    }
+
+    pub fn addresses(&self) -> impl Iterator<Item = Address> {
+        (self.address.get()..).take(self.count.into()).map_while(Address::new)
+    }
+
+    fn check(&self, network: &NetworkConfig) -> Result<(), ConfigError> {
+        let Self { address: first, cell, .. } = *self;
+        let invalid = |key: &str, problem: String| {
+            Err(ConfigError::invalid(format!("radio.{key} (radio {first})"), problem))
+        };
+        if self.count == 0 || self.addresses().count() < self.count.into() {
+            return invalid("count", "give 1 or more, with every address within nine digits".into());
+        }
+        match network.cells.iter().find(|config| config.id == cell) {
+            None => return invalid("cell", format!("there is no cell {cell}; add it to network.cell")),
+            Some(config) if config.line => {
+                return invalid("cell", format!("cell {cell} is for lines; choose a radio cell"));
+            }
+            Some(_) => {}
+        }
+        if let Some(group) = self.group {
+            let Some(talkgroup) = network.talkgroup(group) else {
+                return invalid("group", format!("there is no group {group}; add it to network.group"));
+            };
+            let id = talkgroup.coverage;
+            if !network.coverages.iter().any(|coverage| coverage.id == id && coverage.cells.contains(&cell)) {
+                let problem =
+                    format!("group {group} is not heard in cell {cell}; add the cell to coverage {id}");
+                return invalid("group", problem);
+            }
+        }
+        for address in self.addresses() {
+            let Some(subscriber) = network.subscriber(address) else {
+                return invalid(
+                    "address",
+                    format!("{address} cannot register; add it to network.subscriber"),
+                );
+            };
+            if let Some(group) = self.group.filter(|group| !subscriber.groups.contains(group)) {
+                let problem =
+                    format!("{address} has no right to group {group}; add it to the subscriber's groups");
+                return invalid("group", problem);
+            }
+        }
+        Ok(())
+    }
+}
+
+impl Config {
+    /// [`EXAMPLE`], with this token.
+    pub fn example(token: &Token) -> Result<Self, ConfigError> {
+        config::parse(EXAMPLE.replace(TOKEN_PLACEHOLDER, token.expose()).as_bytes())
+    }
+}
+
+impl Validate for Config {
+    fn validate(&self) -> Result<(), ConfigError> {
+        if self.token.matches(TOKEN_PLACEHOLDER) {
+            return Err(ConfigError::invalid("token", "replace the placeholder with a secret of your own"));
+        }
+        if self.line_listen == self.control_listen && self.line_listen.port() != 0 {
+            return Err(ConfigError::invalid(
+                "control_listen",
+                "give it a port other than that of line_listen",
+            ));
+        }
+        self.network.validate()?;
+        let implicit =
+            self.network.subscribers.iter().any(|range| range.implicit_address == Some(self.centre));
+        if !implicit && self.network.subscriber(self.centre).is_none() {
+            let problem = format!("nobody answers {}; give the gates' implicit_address", self.centre);
+            return Err(ConfigError::invalid("centre", problem));
+        }
+        if self.radios.iter().map(|range| usize::from(range.count)).sum::<usize>() > MOST_RADIOS {
+            return Err(ConfigError::invalid(
+                "radio.count",
+                format!("simulate at most {MOST_RADIOS} radios"),
+            ));
+        }
+        self.radios.iter().try_for_each(|radio| radio.check(&self.network))?;
+        check_unique("radio.address", self.radios.iter().flat_map(RadioConfig::addresses))
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn the_example_needs_only_a_token() {
+        let error = config::parse::<Config>(EXAMPLE.as_bytes()).unwrap_err().to_string();
+        assert!(error.starts_with("token: replace the placeholder"), "{error}");
+        let config = Config::example(&Token::generate().unwrap()).unwrap();
+        assert_eq!(config.radios.iter().flat_map(RadioConfig::addresses).count(), 30);
+        assert!(config.line_listen.ip().is_loopback() && config.control_listen.ip().is_loopback());
+    }
+
+    #[test]
+    fn a_mistake_names_its_key_or_its_line() {
+        let good = EXAMPLE.replace(TOKEN_PLACEHOLDER, "0123456789abcdef");
+        let seed_line = format!("line {}", 1 + good.lines().position(|line| line == "seed = 1").unwrap());
+        for (right, wrong, cause) in [
+            ("seed = 1", "sead = 1", seed_line.as_str()),
+            ("7180", "7100", "control_listen: "),
+            ("centre = \"101900000\"", "centre = \"101999999\"", "centre: nobody answers 101999999"),
+            ("count = 2\n", "count = 0\n", "radio.count (radio 101510001)"),
+            ("count = 2\n", "count = 3\n", "radio.address: 101510003 is used twice"),
+            ("count = 2\n", "count = 20000\n", "at most 10000 radios"),
+            ("count = 10", "count = 9", "101510010 cannot register"),
+            ("cell = 1\n", "cell = 9\n", "there is no cell 9"),
+            ("cell = 1\n", "cell = 16\n", "cell 16 is for lines"),
+            ("group = 101", "group = 999", "there is no group 999"),
+            ("group = 101", "group = 301", "101510001 has no right to group 301"),
+            ("[1, 2, 3, 16]", "[2, 3, 16]", "group 101 is not heard in cell 1"),
+        ] {
+            let file = good.replacen(right, wrong, 1);
+            let error = config::parse::<Config>(file.as_bytes()).unwrap_err().to_string();
+            assert!(error.contains(cause), "{error}");
+        }
+    }
+}

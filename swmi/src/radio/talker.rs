@@ -1,0 +1,201 @@
+//! The user's part in talking: waits for a free channel, presses PTT, speaks at the pace of speech, releases.
+
+use std::{
+    collections::VecDeque,
+    time::{Duration, Instant},
+};
+
+use r6dc_air::{
+    FRAME,
+    terminal::Command,
+    vocoder::{Encoder, FLUSH_FRAMES, FRAME_SAMPLES, SILENCE},
+};
+
+use crate::Speech;
+
+/// Utterances that a radio holds, with the one being said. More are refused.
+pub(super) const MOST_UTTERANCES: usize = 16;
+/// How long an utterance waits for the floor: longer than another's longest transmission.
+const PATIENCE: Duration = Duration::from_secs(70);
+/// From a release, or a refusal, to the next press.
+const PAUSE: Duration = Duration::from_millis(200);
+/// After a longer stall the speech goes on from where it was, and does not rush to catch up.
+const LONGEST_CATCH_UP: Duration = Duration::from_millis(100);
+
+#[derive(Debug, Default)]
+enum Phase {
+    #[default]
+    Idle,
+    /// PTT is released, and the first utterance waits for the channel.
+    Waiting {
+        give_up: Instant,
+    },
+    Pressed {
+        give_up: Instant,
+    },
+    Speaking {
+        encoder: Encoder,
+        frames_sent: usize,
+        next_frame: Instant,
+    },
+    /// PTT is still down, and must come up. `give_up` is set if the first utterance gets another try.
+    Releasing {
+        give_up: Option<Instant>,
+    },
+    Pausing {
+        until: Instant,
+        give_up: Option<Instant>,
+    },
+}
+
+#[derive(Debug, Default)]
+pub(super) struct Talker {
+    utterances: VecDeque<Speech>,
+    phase: Phase,
+    unsaid: u64,
+}
+
+impl Talker {
+    pub fn queued(&self) -> usize {
+        self.utterances.len()
+    }
+
+    /// Utterances that were given up or cut short.
+    pub fn unsaid(&self) -> u64 {
+        self.unsaid
+    }
+
+    pub fn is_speaking(&self) -> bool {
+        matches!(self.phase, Phase::Speaking { .. })
+    }
+
+    pub fn enqueue(&mut self, speech: Speech) {
+        self.utterances.push_back(speech);
+    }
+
+    /// Drops everything, so that words meant for one audience never reach another.
+    pub fn forget(&mut self) {
+        self.unsaid += self.utterances.drain(..).count() as u64;
+        self.phase = match self.phase {
+            Phase::Idle | Phase::Waiting { .. } | Phase::Pausing { .. } => Phase::Idle,
+            _ => Phase::Releasing { give_up: None },
+        };
+    }
+
+    pub fn on_floor_granted(&mut self, now: Instant) {
+        if let Phase::Pressed { .. } = self.phase {
+            self.phase = Phase::Speaking { encoder: Encoder::new(), frames_sent: 0, next_frame: now };
+        }
+    }
+
+    /// A press was refused, or a transmission ended.
+    pub fn on_floor_lost(&mut self) {
+        match self.phase {
+            Phase::Pressed { give_up } => self.phase = Phase::Releasing { give_up: Some(give_up) },
+            Phase::Speaking { .. } => self.abandon(Phase::Releasing { give_up: None }),
+            _ => {}
+        }
+    }
+
+    /// What to do to the terminal next. Call it until it gives nothing.
+    pub fn poll_command(&mut self, now: Instant, channel_free: bool) -> Option<Command> {
+        loop {
+            match self.phase {
+                Phase::Idle if !self.utterances.is_empty() => {
+                    self.phase = Phase::Waiting { give_up: now + PATIENCE };
+                }
+                Phase::Waiting { give_up } if give_up <= now => self.abandon(Phase::Idle),
+                Phase::Waiting { give_up } if channel_free => {
+                    self.phase = Phase::Pressed { give_up };
+                    return Some(Command::Ptt(true));
+                }
+                Phase::Pressed { give_up } if give_up <= now => {
+                    self.abandon(Phase::Releasing { give_up: None })
+                }
+                Phase::Speaking { next_frame, .. } if next_frame <= now => match self.next_frame(now) {
+                    Some(speech) => return Some(speech),
+                    None => {
+                        self.utterances.pop_front();
+                        self.phase = Phase::Releasing { give_up: None };
+                    }
+                },
+                Phase::Releasing { give_up } => {
+                    self.phase = Phase::Pausing { until: now + PAUSE, give_up };
+                    return Some(Command::Ptt(false));
+                }
+                Phase::Pausing { until, give_up } if until <= now => {
+                    self.phase = give_up.map_or(Phase::Idle, |give_up| Phase::Waiting { give_up });
+                }
+                _ => return None,
+            }
+        }
+    }
+
+    pub fn poll_timeout(&self) -> Option<Instant> {
+        match self.phase {
+            Phase::Idle | Phase::Releasing { .. } => None,
+            Phase::Waiting { give_up } | Phase::Pressed { give_up } => Some(give_up),
+            Phase::Speaking { next_frame, .. } => Some(next_frame),
+            Phase::Pausing { until, .. } => Some(until),
+        }
+    }
+
+    fn abandon(&mut self, next: Phase) {
+        self.utterances.pop_front();
+        self.unsaid += 1;
+        self.phase = next;
+    }
+
+    /// `None` once the utterance and the silence that flushes the vocoder are out.
+    fn next_frame(&mut self, now: Instant) -> Option<Command> {
+        let Phase::Speaking { encoder, frames_sent, next_frame } = &mut self.phase else { return None };
+        let speech = self.utterances.front()?;
+        if *frames_sent == speech.len().div_ceil(FRAME_SAMPLES) + FLUSH_FRAMES {
+            return None;
+        }
+        let spoken = speech.chunks(FRAME_SAMPLES).nth(*frames_sent).unwrap_or_default();
+        let mut samples = SILENCE;
+        samples[..spoken.len()].copy_from_slice(spoken);
+        *frames_sent += 1;
+        let due = if now - *next_frame > LONGEST_CATCH_UP { now } else { *next_frame };
+        *next_frame = due + FRAME;
+        Some(Command::Speech(encoder.encode(&samples)))
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    fn talker(frames: usize) -> Talker {
+        let mut talker = Talker::default();
+        talker.enqueue(vec![0; frames * FRAME_SAMPLES].into());
+        talker
+    }
+
+    #[test]
+    fn a_refused_press_is_released_and_repeated_until_patience_ends() {
+        let (mut talker, start) = (talker(1), Instant::now());
+        let mut now = start;
+        while let Some(command) = talker.poll_command(now, true) {
+            assert_eq!(command, Command::Ptt(true));
+            talker.on_floor_lost();
+            assert_eq!(talker.poll_command(now, true), Some(Command::Ptt(false)));
+            now = talker.poll_timeout().unwrap();
+        }
+        assert_eq!((now - start, talker.queued(), talker.unsaid()), (PATIENCE, 0, 1));
+    }
+
+    #[test]
+    fn a_stall_delays_the_speech_and_loses_none() {
+        let (mut talker, mut now) = (talker(10), Instant::now());
+        talker.poll_command(now, true);
+        talker.on_floor_granted(now);
+        for _ in 0..10 + FLUSH_FRAMES {
+            assert!(matches!(talker.poll_command(now, true), Some(Command::Speech(_))));
+            assert_eq!(talker.poll_command(now, true), None);
+            now += Duration::from_millis(500);
+        }
+        assert_eq!(talker.poll_command(now, true), Some(Command::Ptt(false)));
+    }
+}

@@ -1,0 +1,162 @@
+//! The control API: the buttons, microphone and loudspeaker of every radio.
+
+use std::sync::Arc;
+
+use axum::{
+    Json, Router,
+    body::Bytes,
+    extract::{DefaultBodyLimit, Path, State, rejection::BytesRejection},
+    http::{StatusCode, header},
+    middleware,
+    response::IntoResponse,
+    routing::{get, post},
+};
+use r6dc_air::{terminal::Refusal, vocoder::FRAME_SAMPLES};
+use r6dc_service::{
+    Token,
+    http::{JsonBody, Problem, as_problems, require_token},
+};
+use r6dc_tetrapol::{Address, CallPriority};
+use serde::Deserialize;
+use serde_json::{Value, json};
+use tokio::sync::Semaphore;
+
+use super::{Handle, Stopped};
+use crate::{
+    Action, RadioError, RadioStatus,
+    wav::{self, WavError},
+};
+
+const LARGEST_WAV_MIB: usize = 64;
+/// WAVs that are converted at once. Others wait, in order, so that conversion never takes every core.
+const CONVERSIONS: usize = 1;
+/// How much of a loudspeaker's history the simulator's task decodes between its other work.
+const FRAMES_AT_A_TIME: usize = 25;
+
+#[derive(Clone)]
+struct Api {
+    simulator: Handle,
+    conversions: Arc<Semaphore>,
+}
+
+/// The radio's state just after it took the request.
+type Accepted = (StatusCode, Json<RadioStatus>);
+
+pub(super) fn router(simulator: Handle, token: Token) -> Router {
+    Router::new()
+        .route("/radios", get(list))
+        .route("/radios/{address}", get(status))
+        .route("/radios/{address}/talk", post(talk).layer(DefaultBodyLimit::max(LARGEST_WAV_MIB << 20)))
+        .route("/radios/{address}/heard", get(heard))
+        .route("/radios/{address}/call", post(call))
+        .route("/radios/{address}/answer", post(answer))
+        .route("/radios/{address}/hangup", post(hang_up))
+        .layer(middleware::from_fn_with_state(token, require_token))
+        .layer(middleware::from_fn(as_problems))
+        .with_state(Api { simulator, conversions: Arc::new(Semaphore::new(CONVERSIONS)) })
+}
+
+impl Api {
+    async fn status(&self, address: Address) -> Result<RadioStatus, Problem> {
+        Ok(self.simulator.ask(move |simulator, _| simulator.radio(address)).await??)
+    }
+
+    async fn act(&self, address: Address, action: Action) -> Result<Accepted, Problem> {
+        let status = self.simulator.ask(move |simulator, now| {
+            simulator.handle_action(now, address, action)?;
+            simulator.radio(address)
+        });
+        Ok((StatusCode::ACCEPTED, Json(status.await??)))
+    }
+}
+
+async fn list(State(api): State<Api>) -> Result<Json<Value>, Problem> {
+    Ok(Json(json!({ "items": api.simulator.radios().await?, "next": null })))
+}
+
+async fn status(State(api): State<Api>, Path(address): Path<Address>) -> Result<Json<RadioStatus>, Problem> {
+    api.status(address).await.map(Json)
+}
+
+async fn talk(
+    State(api): State<Api>,
+    Path(address): Path<Address>,
+    file: Result<Bytes, BytesRejection>,
+) -> Result<Accepted, Problem> {
+    api.status(address).await?;
+    let file = file.map_err(|rejection| match rejection.status() {
+        status @ StatusCode::PAYLOAD_TOO_LARGE => {
+            Problem::new(status, format!("a WAV file may hold at most {LARGEST_WAV_MIB} MiB"))
+        }
+        status => Problem::new(status, rejection.body_text()),
+    })?;
+    let _turn = api.conversions.acquire().await;
+    let speech = tokio::task::spawn_blocking(move || wav::read(&file)).await;
+    let speech = speech.map_err(|error| Problem::new(StatusCode::INTERNAL_SERVER_ERROR, error))??;
+    api.act(address, Action::Talk(speech.into())).await
+}
+
+async fn heard(State(api): State<Api>, Path(address): Path<Address>) -> Result<impl IntoResponse, Problem> {
+    let mut samples = Vec::new();
+    loop {
+        let piece =
+            api.simulator.ask(move |simulator, _| simulator.take_heard(address, FRAMES_AT_A_TIME)).await??;
+        samples.extend_from_slice(&piece);
+        if piece.len() < FRAMES_AT_A_TIME * FRAME_SAMPLES {
+            let headers = [(header::CONTENT_TYPE, "audio/wav"), (header::CACHE_CONTROL, "no-store")];
+            return Ok((headers, wav::write(&samples)?));
+        }
+    }
+}
+
+#[derive(Deserialize)]
+#[serde(deny_unknown_fields)]
+struct CallBody {
+    to: Option<Address>,
+    #[serde(default)]
+    priority: CallPriority,
+}
+
+async fn call(
+    State(api): State<Api>,
+    Path(address): Path<Address>,
+    JsonBody(CallBody { to, priority }): JsonBody<CallBody>,
+) -> Result<Accepted, Problem> {
+    api.act(address, Action::Call { to, priority }).await
+}
+
+async fn answer(State(api): State<Api>, Path(address): Path<Address>) -> Result<Accepted, Problem> {
+    api.act(address, Action::Answer).await
+}
+
+async fn hang_up(State(api): State<Api>, Path(address): Path<Address>) -> Result<Accepted, Problem> {
+    api.act(address, Action::HangUp).await
+}
+
+impl From<Stopped> for Problem {
+    fn from(error: Stopped) -> Self {
+        Self::new(StatusCode::SERVICE_UNAVAILABLE, error)
+    }
+}
+
+impl From<RadioError> for Problem {
+    fn from(error: RadioError) -> Self {
+        let status = match error {
+            RadioError::Unknown(_) => StatusCode::NOT_FOUND,
+            RadioError::QueueFull => StatusCode::TOO_MANY_REQUESTS,
+            RadioError::Refused(Refusal::Invalid(_)) => StatusCode::UNPROCESSABLE_ENTITY,
+            RadioError::NobodyListens | RadioError::Refused(_) => StatusCode::CONFLICT,
+        };
+        Self::new(status, error)
+    }
+}
+
+impl From<WavError> for Problem {
+    fn from(error: WavError) -> Self {
+        let status = match error {
+            WavError::TooLong(_) => StatusCode::PAYLOAD_TOO_LARGE,
+            _ => StatusCode::BAD_REQUEST,
+        };
+        Self::new(status, error)
+    }
+}

@@ -1,0 +1,48 @@
+//! How simulated radios reach the network: messages pass whole, at once and without loss.
+
+use std::{collections::BTreeMap, time::Instant};
+
+use r6dc_air::bearer::Tti;
+use r6dc_tetrapol::Address;
+
+use crate::{network::Network, radio::Radio};
+
+#[derive(Debug, Default)]
+pub(super) struct Ether {
+    links: BTreeMap<Address, Tti>,
+    radios: BTreeMap<Tti, Address>,
+}
+
+impl Ether {
+    /// The radio at the end of a link; `None` for a line.
+    pub fn radio(&self, tti: Tti) -> Option<Address> {
+        self.radios.get(&tti).copied()
+    }
+
+    /// Gives the network what the radio has to send, over a new link if it has lost its own.
+    pub fn carry_uplink(&mut self, now: Instant, radio: &mut Radio, network: &mut Network) {
+        if !radio.has_link() {
+            self.connect(now, radio, network);
+        }
+        let Some(&tti) = self.links.get(&radio.address()) else { return };
+        while let Some(uplink) = radio.poll_transmit() {
+            if let Err(error) = network.handle_uplink(now, tti, uplink) {
+                tracing::warn!(radio = %radio.address(), "the network rejected a message: {error}");
+            }
+        }
+    }
+
+    fn connect(&mut self, now: Instant, radio: &mut Radio, network: &mut Network) {
+        let address = radio.address();
+        if let Some(old) = self.links.remove(&address) {
+            self.radios.remove(&old);
+            network.close_link(now, old);
+        }
+        let Some(tti) = network.open_link() else {
+            return tracing::warn!(radio = %address, "the network has no TTI left");
+        };
+        self.links.insert(address, tti);
+        self.radios.insert(tti, address);
+        radio.handle_link_up(now);
+    }
+}
