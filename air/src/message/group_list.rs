@@ -1,0 +1,100 @@
+//! The body of D_GROUP_LIST (5.1.3).
+
+use r6dc_tetrapol::GroupId;
+
+use super::{
+    PaddedCell,
+    coding::{After, Bits, Coding, Counted, Own, Reader, Writer, records},
+};
+
+/// The group communications set up in a cell. With `revision` 0 there are none.
+#[derive(Debug, Clone, Default, PartialEq, Eq)]
+pub struct GroupList {
+    pub revision: u8,
+    pub csg: bool,
+    pub cso: bool,
+    pub dc: bool,
+    pub index_mode: u8,
+    pub index: u8,
+    pub talk_groups: Vec<TalkGroupEntry>,
+    pub emergency: Vec<PaddedCell>,
+    pub open_channels: Vec<OpenChannelEntry>,
+}
+
+records! {
+    TalkGroupEntry {
+        coverage_id: u8 as Bits<8>,
+        neighbouring_cell: u16 as After<12, Bits<12>>,
+    }
+
+    OpenChannelEntry {
+        coverage_id: u8 as Bits<8>,
+        call_priority: u8 as Bits<4>,
+        group_id: GroupId as Bits<12>,
+        add: bool as After<2, Bits<1>>,
+        mbn: bool as Bits<1>,
+        neighbouring_cell: u16 as Bits<12>,
+    }
+}
+
+const TALK_GROUPS: u32 = 1;
+const EMERGENCY: u32 = 2;
+const OPEN_CHANNELS: u32 = 3;
+
+fn read_section<T>(reader: &mut Reader, entries: &mut Vec<T>) -> Option<()>
+where
+    Own: Coding<T>,
+{
+    entries.extend(Counted::<6, Own>::read(reader)?);
+    Some(())
+}
+
+fn write_sections<T>(writer: &mut Writer, kind: u32, entries: &[T])
+where
+    Own: Coding<T>,
+{
+    for section in entries.chunks(63) {
+        writer.bits(8, kind << 6 | section.len() as u32);
+        section.iter().for_each(|entry| Own::write(entry, writer));
+    }
+}
+
+impl Coding<GroupList> for Own {
+    fn read(reader: &mut Reader) -> Option<GroupList> {
+        let mut list = GroupList {
+            revision: Bits::<3>::read(reader)?,
+            csg: After::<2, Bits<1>>::read(reader)?,
+            cso: Bits::<1>::read(reader)?,
+            dc: Bits::<1>::read(reader)?,
+            ..GroupList::default()
+        };
+        if list.revision == 0 {
+            return Some(list);
+        }
+        list.index_mode = Bits::<2>::read(reader)?;
+        list.index = Bits::<6>::read(reader)?;
+        loop {
+            match reader.bits(2)? {
+                TALK_GROUPS => read_section(reader, &mut list.talk_groups)?,
+                EMERGENCY => read_section(reader, &mut list.emergency)?,
+                OPEN_CHANNELS => read_section(reader, &mut list.open_channels)?,
+                _ => return Some(list),
+            }
+        }
+    }
+
+    fn write(list: &GroupList, writer: &mut Writer) {
+        Bits::<3>::write(&list.revision, writer);
+        After::<2, Bits<1>>::write(&list.csg, writer);
+        Bits::<1>::write(&list.cso, writer);
+        Bits::<1>::write(&list.dc, writer);
+        if list.revision != 0 {
+            Bits::<2>::write(&list.index_mode, writer);
+            Bits::<6>::write(&list.index, writer);
+            write_sections(writer, TALK_GROUPS, &list.talk_groups);
+            write_sections(writer, EMERGENCY, &list.emergency);
+            write_sections(writer, OPEN_CHANNELS, &list.open_channels);
+            writer.bits(8, 0);
+        }
+    }
+}

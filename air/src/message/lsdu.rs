@@ -1,0 +1,56 @@
+//! The messages of a voice channel (PAS 0001-3-4, 5.4 and 6.4).
+
+use r6dc_tetrapol::{Address, TransmitPriority};
+
+use super::{
+    DecodeError,
+    coding::{After, Bits, Coding, Own, Reader, Writer, messages},
+};
+
+messages! {
+    /// Controls the floor; carried in UI_VCH frames.
+    VoiceControl;
+
+    0x00 "D_CHANNEL_FREE" [min 3] DChannelFree {}
+    0x01 "D_FORCED_LISTENING" [min 3] DForcedListening {}
+    0x02 "D_VOICE_STUFFING" DVoiceStuffing { num_block: u8 as Bits<8>, transmit_priority: TransmitPriority as After<4, Bits<4>> }
+    0x03 "D_START_SPEECH" DStartSpeech { num_block: u8 as Bits<8>, transmit_priority: TransmitPriority as After<4, Bits<4>> }
+    0x10 "U_START_SPEECH" UStartSpeech { transmit_priority: TransmitPriority as After<12, Bits<4>> }
+    0x11 "U_END_SPEECH_1" [min 3] UEndSpeech1 {}
+    0x12 "U_END_SPEECH_2" [min 3] UEndSpeech2 {}
+    0x13 "U_END_SPEECH_3" [min 3] UEndSpeech3 {}
+}
+
+messages! {
+    /// Goes from the talker to the listeners unread by the network; carried in UI_CD frames.
+    EndToEnd;
+
+    0x01 "TP_ADDRESS" TpAddress { talker: TalkerAddress as Own }
+    /// The address is not to be shown.
+    0x05 "TP_ADDRESS_INHIB" TpAddressInhib { talker: TalkerAddress as Own }
+}
+
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub struct TalkerAddress {
+    pub modifier_number: u8,
+    pub signature: u8,
+    pub rt_address: Address,
+}
+
+impl Coding<TalkerAddress> for Own {
+    fn read(reader: &mut Reader) -> Option<TalkerAddress> {
+        Some(TalkerAddress {
+            modifier_number: Bits::<4>::read(reader)?,
+            signature: Bits::<4>::read(reader)?,
+            rt_address: Own::read(reader)?,
+        })
+    }
+
+    fn write(talker: &TalkerAddress, writer: &mut Writer) {
+        Bits::<4>::write(&talker.modifier_number, writer);
+        Bits::<4>::write(&talker.signature, writer);
+        Own::write(&talker.rt_address, writer);
+        // The field has nine octets; the address fills five.
+        Own::write(&[0xff; 4], writer);
+    }
+}

@@ -1,0 +1,215 @@
+//! The terminal of the air protocol: a radio, or the network-facing half of an access gate.
+
+mod circuit;
+mod command;
+mod config;
+mod directory;
+mod event;
+mod group;
+mod private_call;
+mod registration;
+
+use std::{collections::VecDeque, time::Instant};
+
+use r6dc_service::earliest;
+use r6dc_tetrapol::{Address, CallPriority, GroupCall};
+
+use self::{circuit::Circuit, group::Groups, private_call::PrivateCall, registration::Registration};
+pub use self::{
+    command::{CallRequest, Command, Refusal},
+    config::{TerminalConfig, TerminalTimers},
+    directory::Directory,
+    event::{Event, IncomingCall, PttRefusal, TransmitEnd},
+};
+use crate::{
+    bearer::{ConnectionRef, Downlink, Tpdu, Uplink},
+    message::{Cause, Tsdu},
+};
+
+/// A terminal without I/O. After any `handle_*`, drain `poll_transmit` and `poll_event`.
+#[derive(Debug)]
+pub struct Terminal {
+    config: TerminalConfig,
+    registration: Registration,
+    /// When the link counts as lost, unless the cell's broadcast is heard again.
+    link_deadline: Option<Instant>,
+    directory: Directory,
+    groups: Groups,
+    call: Option<PrivateCall>,
+    accepts_implicit_calls: bool,
+    circuit: Circuit,
+    next_connection: ConnectionRef,
+    uplink: VecDeque<Uplink>,
+    events: VecDeque<Event>,
+}
+
+impl Terminal {
+    /// A terminal whose link is down.
+    pub fn new(config: TerminalConfig) -> Self {
+        Self {
+            config,
+            registration: Registration::NoLink,
+            link_deadline: None,
+            directory: Directory::default(),
+            groups: Groups::default(),
+            call: None,
+            accepts_implicit_calls: false,
+            circuit: Circuit::default(),
+            next_connection: ConnectionRef::FIRST_OF_TERMINAL,
+            uplink: VecDeque::new(),
+            events: VecDeque::new(),
+        }
+    }
+
+    pub fn address(&self) -> Address {
+        self.config.address
+    }
+
+    pub fn is_registered(&self) -> bool {
+        matches!(self.registration, Registration::Registered)
+    }
+
+    /// What the terminal may take part in. Empty while it is not registered.
+    pub fn directory(&self) -> &Directory {
+        &self.directory
+    }
+
+    pub fn selected(&self) -> Option<GroupCall> {
+        self.groups.selected
+    }
+
+    /// The bearer is ready: the terminal attaches to its cell and registers.
+    pub fn handle_link_up(&mut self, now: Instant) {
+        self.handle_link_down(now);
+        self.registration = Registration::Listening;
+        self.link_deadline = Some(now + self.config.timers.link_silence);
+        self.uplink.push_back(Uplink::Attach(self.config.cell));
+    }
+
+    /// The bearer is gone, and with it the registration and every call.
+    pub fn handle_link_down(&mut self, now: Instant) {
+        self.lose_registration(now, Registration::NoLink);
+        self.link_deadline = None;
+        self.uplink.clear();
+    }
+
+    pub fn handle_command(&mut self, now: Instant, command: Command) -> Result<(), Refusal> {
+        match command {
+            Command::Select(call) => self.select(now, Some(call)),
+            Command::Deselect => self.select(now, None),
+            Command::Call(request) => return self.place_call(now, request),
+            Command::Answer => return self.answer(now),
+            Command::HangUp => return self.hang_up(now),
+            Command::Ptt(true) => self.press_ptt(now),
+            Command::Ptt(false) => self.release_ptt(now),
+            Command::Speech(frame) => self.speak(frame),
+            Command::SetTransmitPriority(priority) => self.config.transmit_priority = priority,
+            Command::AcceptImplicitCalls(accept) => self.accepts_implicit_calls = accept,
+        }
+        Ok(())
+    }
+
+    pub fn handle_downlink(&mut self, now: Instant, downlink: Downlink) {
+        if matches!(self.registration, Registration::NoLink) {
+            return;
+        }
+        match downlink {
+            Downlink::Control(tsdu) => self.on_datagram(now, tsdu),
+            Downlink::Connection(reference, Tpdu::Request { priority, tsdu }) => {
+                self.on_request(now, reference, priority, tsdu);
+            }
+            Downlink::Connection(reference, tpdu) if self.registration.uses(reference) => {
+                self.on_registration_tpdu(now, tpdu);
+            }
+            Downlink::Connection(reference, tpdu) => self.on_call_tpdu(now, reference, tpdu),
+            Downlink::Signalling(channel, tsdu) if self.circuit.is_on(channel) => self.on_datagram(now, tsdu),
+            Downlink::Traffic(channel, block) if self.circuit.is_on(channel) => self.on_block(now, block),
+            Downlink::Interrupt(channel) if self.circuit.is_on(channel) => self.on_interrupt(now),
+            // Still on its way when the terminal left the channel.
+            Downlink::Signalling(..) | Downlink::Traffic(..) | Downlink::Interrupt(_) => {}
+        }
+    }
+
+    pub fn handle_timeout(&mut self, now: Instant) {
+        if expired(self.link_deadline, now) {
+            self.handle_link_down(now);
+            self.events.push_back(Event::LinkSilent);
+        }
+        self.registration_timeout(now);
+        self.call_timeout(now);
+        self.group_timeout(now);
+        self.circuit_timeout(now);
+    }
+
+    pub fn poll_transmit(&mut self) -> Option<Uplink> {
+        self.uplink.pop_front()
+    }
+
+    pub fn poll_event(&mut self) -> Option<Event> {
+        self.events.pop_front()
+    }
+
+    pub fn poll_timeout(&self) -> Option<Instant> {
+        earliest([
+            self.link_deadline,
+            self.registration.deadline(),
+            self.call.as_ref().and_then(PrivateCall::deadline),
+            self.groups.deadline(),
+            self.circuit.deadline(),
+        ])
+    }
+
+    fn on_datagram(&mut self, now: Instant, tsdu: Tsdu) {
+        match tsdu {
+            Tsdu::DSystemInfo { .. } => self.on_system_info(now),
+            _ if !self.is_registered() => {}
+            Tsdu::DGroupList { list } => self.update_directory(now, |directory| directory.set_list(&list)),
+            Tsdu::DCallWaiting { reference, priority } => self.on_call_waiting(reference, priority),
+            Tsdu::DReturn { cause } => self.on_return(now, cause),
+            tsdu => self.on_group_datagram(now, tsdu),
+        }
+    }
+
+    /// The network opens a transaction.
+    fn on_request(&mut self, now: Instant, reference: ConnectionRef, priority: CallPriority, tsdu: Tsdu) {
+        match tsdu {
+            Tsdu::DCallSetup { calling_adr, parameters, subaddress } => {
+                return self.on_call_setup(
+                    now,
+                    reference,
+                    priority,
+                    &calling_adr,
+                    parameters.unwrap_or_default(),
+                    subaddress,
+                );
+            }
+            Tsdu::DRelease { cause } => self.on_release(now, cause),
+            Tsdu::DInformationDelivery { talkgroups } => {
+                self.update_directory(now, |directory| directory.set_delivered(talkgroups));
+            }
+            // 4.3.3 (a)
+            _ => return self.abort(reference, Cause::TSDU_UNKNOWN),
+        }
+        self.send(reference, Tpdu::Confirm);
+    }
+
+    /// Opens a transaction.
+    fn open(&mut self, priority: CallPriority, tsdu: Tsdu) -> ConnectionRef {
+        let reference = self.next_connection.take();
+        self.send(reference, Tpdu::Request { priority, tsdu });
+        reference
+    }
+
+    fn send(&mut self, reference: ConnectionRef, tpdu: Tpdu) {
+        self.uplink.push_back(Uplink::Connection(reference, tpdu));
+    }
+
+    /// 4.3.5.2
+    fn abort(&mut self, reference: ConnectionRef, cause: Cause) {
+        self.send(reference, Tpdu::Disconnect(Some(Tsdu::UAbort { cause })));
+    }
+}
+
+fn expired(deadline: Option<Instant>, now: Instant) -> bool {
+    deadline.is_some_and(|deadline| deadline <= now)
+}

@@ -1,0 +1,321 @@
+//! The terminal on a traffic channel: asking for the floor, talking and listening (PAS 0001-3-4, 5.3).
+
+use std::time::{Duration, Instant};
+
+use r6dc_service::earliest;
+use r6dc_tetrapol::{Address, TransmitPriority};
+
+use super::{Event, PttRefusal, Terminal, TransmitEnd, expired};
+use crate::{
+    VoiceFrame,
+    bearer::{Block, ChannelId, Uplink},
+    message::{Cause, EndToEnd, TalkerAddress, VoiceControl},
+};
+
+/// How often the talker's address goes out again. It serves those who come in late, and shows the network
+/// that a talker who pauses is still there.
+const ADDRESS_PERIOD: Duration = Duration::from_secs(1);
+
+#[derive(Debug, Default)]
+pub(super) struct Circuit {
+    channel: Option<ChannelId>,
+    /// When the channel counts as lost, unless another block comes.
+    lost_at: Option<Instant>,
+    floor: Floor,
+    ptt: Ptt,
+    reception: Option<Reception>,
+    /// While it runs, the downlink may still carry the terminal's own transmission.
+    t640: Option<Instant>,
+    t650: Option<Instant>,
+}
+
+/// The state of the downlink (5.3.1).
+#[derive(Debug, Clone, Copy, Default, PartialEq, Eq)]
+enum Floor {
+    #[default]
+    Unknown,
+    Free,
+    ForcedListening,
+    Busy(TransmitPriority),
+}
+
+#[derive(Debug, Clone, Copy, Default)]
+enum Ptt {
+    /// Released, or pressed in vain.
+    #[default]
+    Idle,
+    /// The group must be activated first.
+    Activating,
+    Waiting {
+        until: Instant,
+    },
+    /// U_START_SPEECH is out. A line is duplex, so the terminal waits to hear its own address come back:
+    /// only then does it know that it won the floor.
+    Claiming {
+        until: Instant,
+    },
+    Talking {
+        t600: Instant,
+        next_address: Instant,
+    },
+}
+
+#[derive(Debug, Default)]
+struct Reception {
+    talker: Option<Address>,
+}
+
+impl Circuit {
+    pub fn is_on(&self, channel: ChannelId) -> bool {
+        self.channel == Some(channel)
+    }
+
+    pub fn deadline(&self) -> Option<Instant> {
+        let next_address =
+            if let Ptt::Talking { next_address, .. } = self.ptt { Some(next_address) } else { None };
+        earliest([self.lost_at, self.ptt_deadline(), next_address])
+    }
+
+    fn ptt_deadline(&self) -> Option<Instant> {
+        match self.ptt {
+            Ptt::Waiting { until: deadline }
+            | Ptt::Claiming { until: deadline }
+            | Ptt::Talking { t600: deadline, .. } => Some(deadline),
+            Ptt::Idle | Ptt::Activating => None,
+        }
+    }
+
+    /// Withdraws a press that has not won the floor yet, and says whether there was one.
+    pub fn take_waiting_press(&mut self) -> bool {
+        let waiting = matches!(self.ptt, Ptt::Waiting { .. } | Ptt::Claiming { .. });
+        if waiting {
+            self.ptt = Ptt::Idle;
+        }
+        waiting
+    }
+}
+
+impl Terminal {
+    pub(super) fn enter_channel(&mut self, now: Instant, channel: ChannelId) {
+        let ptt = match self.circuit.ptt {
+            Ptt::Activating => self.waiting(now),
+            _ => Ptt::Idle,
+        };
+        let lost_at = Some(now + self.config.timers.channel_silence);
+        self.circuit = Circuit { channel: Some(channel), lost_at, ptt, ..Circuit::default() };
+        self.uplink.push_back(Uplink::Tune(Some(channel)));
+    }
+
+    pub(super) fn leave_channel(&mut self, now: Instant) {
+        if self.circuit.channel.is_some() {
+            self.stop_transmitting(now, TransmitEnd::ChannelLost, Some(PttRefusal::NoCall));
+            self.end_reception();
+            self.circuit = Circuit::default();
+            self.uplink.push_back(Uplink::Tune(None));
+        }
+    }
+
+    pub(super) fn press_ptt(&mut self, now: Instant) {
+        if !matches!(self.circuit.ptt, Ptt::Idle) {
+            return;
+        }
+        if self.circuit.channel.is_some() {
+            self.circuit.ptt = self.waiting(now);
+            return self.claim_floor(now);
+        }
+        match self.request_activation(now) {
+            Ok(()) => self.circuit.ptt = Ptt::Activating,
+            Err(refusal) => self.events.push_back(Event::PttRefused(refusal)),
+        }
+    }
+
+    /// The wait of 5.3.2. It runs from the end of T650, so that a quick second press is late, not lost; and
+    /// it starts anew with the first block, since until then the terminal knows nothing of the floor.
+    fn waiting(&self, now: Instant) -> Ptt {
+        let timers = &self.config.timers;
+        let wait =
+            if self.circuit.floor == Floor::Unknown { timers.channel_silence } else { timers.ptt_wait };
+        Ptt::Waiting { until: self.circuit.t650.map_or(now, |t650| t650.max(now)) + wait }
+    }
+
+    pub(super) fn release_ptt(&mut self, now: Instant) {
+        self.stop_transmitting(now, TransmitEnd::Released, None);
+    }
+
+    pub(super) fn refuse_press(&mut self, refusal: PttRefusal) {
+        if !matches!(std::mem::take(&mut self.circuit.ptt), Ptt::Idle) {
+            self.events.push_back(Event::PttRefused(refusal));
+        }
+    }
+
+    /// 5.3.2
+    fn claim_floor(&mut self, now: Instant) {
+        let transmit_priority = self.config.transmit_priority;
+        let open = match self.circuit.floor {
+            Floor::Free => true,
+            Floor::Busy(holder) => holder < transmit_priority,
+            Floor::Unknown | Floor::ForcedListening => false,
+        };
+        if open
+            && matches!(self.circuit.ptt, Ptt::Waiting { .. })
+            && self.circuit.t650.is_none_or(|t650| t650 <= now)
+        {
+            self.send_block(Block::Control(VoiceControl::UStartSpeech { transmit_priority }));
+            self.send_own_address();
+            self.circuit.ptt = Ptt::Claiming { until: now + self.config.timers.channel_silence };
+        }
+    }
+
+    fn start_talking(&mut self, now: Instant) {
+        self.end_reception();
+        self.circuit.ptt =
+            Ptt::Talking { t600: now + self.config.timers.t600, next_address: now + ADDRESS_PERIOD };
+        self.events.push_back(Event::TransmitStarted);
+    }
+
+    pub(super) fn speak(&mut self, frame: VoiceFrame) {
+        if matches!(self.circuit.ptt, Ptt::Talking { .. }) {
+            self.send_block(Block::Voice(frame));
+        }
+    }
+
+    /// 5.3.3. A press that had not won the floor yet ends with `refusal`.
+    fn stop_transmitting(&mut self, now: Instant, end: TransmitEnd, refusal: Option<PttRefusal>) {
+        let ptt = std::mem::take(&mut self.circuit.ptt);
+        if matches!(ptt, Ptt::Claiming { .. } | Ptt::Talking { .. }) {
+            for end in
+                [VoiceControl::UEndSpeech1 {}, VoiceControl::UEndSpeech2 {}, VoiceControl::UEndSpeech3 {}]
+            {
+                self.send_block(Block::Control(end));
+            }
+            if end != TransmitEnd::Interrupted {
+                self.circuit.floor = Floor::ForcedListening;
+                self.circuit.t640 = Some(now + self.config.timers.t640);
+                self.circuit.t650 = Some(now + self.config.timers.t650);
+            }
+        }
+        match ptt {
+            Ptt::Idle => {}
+            Ptt::Talking { .. } => self.events.push_back(Event::TransmitEnded(end)),
+            _ => self.events.extend(refusal.map(Event::PttRefused)),
+        }
+    }
+
+    pub(super) fn on_interrupt(&mut self, now: Instant) {
+        if matches!(self.circuit.ptt, Ptt::Claiming { .. } | Ptt::Talking { .. }) {
+            self.stop_transmitting(now, TransmitEnd::Interrupted, Some(PttRefusal::Busy));
+        }
+    }
+
+    pub(super) fn on_block(&mut self, now: Instant, block: Block) {
+        self.circuit.lost_at = Some(now + self.config.timers.channel_silence);
+        let first = self.circuit.floor == Floor::Unknown;
+        match block {
+            Block::Control(control) => self.on_voice_control(now, &control),
+            Block::EndToEnd(EndToEnd::TpAddress { talker }) => self.on_talker(now, talker.rt_address, true),
+            Block::EndToEnd(EndToEnd::TpAddressInhib { talker }) => {
+                self.on_talker(now, talker.rt_address, false)
+            }
+            Block::Voice(frame) => {
+                if self.begin_reception(now) {
+                    self.events.push_back(Event::Voice(Some(frame)));
+                }
+            }
+        }
+        if first && self.circuit.floor == Floor::Unknown {
+            // 5.3.2: a talker whose priority is not known yet counts as an equal.
+            self.circuit.floor = Floor::Busy(self.config.transmit_priority);
+        }
+        if first && matches!(self.circuit.ptt, Ptt::Waiting { .. }) {
+            self.circuit.ptt = self.waiting(now);
+        }
+        self.claim_floor(now);
+    }
+
+    fn on_voice_control(&mut self, now: Instant, control: &VoiceControl) {
+        match *control {
+            VoiceControl::DChannelFree {} => {
+                self.circuit.floor = Floor::Free;
+                self.end_reception();
+            }
+            VoiceControl::DForcedListening {} => {
+                self.circuit.floor = Floor::ForcedListening;
+                self.circuit.t640 = None;
+                self.end_reception();
+            }
+            VoiceControl::DStartSpeech { transmit_priority, .. } => {
+                self.circuit.floor = Floor::Busy(transmit_priority);
+                self.circuit.t640 = None;
+                self.end_reception();
+                // Until an address follows, a terminal that claims the floor cannot tell whose start this is.
+                if !matches!(self.circuit.ptt, Ptt::Claiming { .. }) {
+                    self.begin_reception(now);
+                }
+            }
+            VoiceControl::DVoiceStuffing { transmit_priority, .. } => {
+                self.circuit.floor = Floor::Busy(transmit_priority);
+                if self.begin_reception(now) {
+                    self.events.push_back(Event::Voice(None));
+                }
+            }
+            _ => {}
+        }
+    }
+
+    fn on_talker(&mut self, now: Instant, address: Address, display: bool) {
+        if address == self.config.address {
+            if matches!(self.circuit.ptt, Ptt::Claiming { .. }) {
+                self.start_talking(now);
+            }
+        } else if self.begin_reception(now)
+            && let Some(reception) = &mut self.circuit.reception
+            && reception.talker.replace(address) != Some(address)
+        {
+            self.events.push_back(Event::Talker { address, display });
+        }
+    }
+
+    /// Says whether the downlink carries somebody else's speech.
+    fn begin_reception(&mut self, now: Instant) -> bool {
+        if matches!(self.circuit.ptt, Ptt::Talking { .. }) || self.circuit.t640.is_some_and(|t640| now < t640)
+        {
+            return false;
+        }
+        if self.circuit.reception.is_none() {
+            self.circuit.reception = Some(Reception::default());
+            self.events.push_back(Event::ReceiveStarted);
+        }
+        true
+    }
+
+    fn end_reception(&mut self) {
+        if self.circuit.reception.take().is_some() {
+            self.events.push_back(Event::ReceiveEnded);
+        }
+    }
+
+    pub(super) fn circuit_timeout(&mut self, now: Instant) {
+        if expired(self.circuit.ptt_deadline(), now) {
+            self.stop_transmitting(now, TransmitEnd::AntiGossip, Some(PttRefusal::Busy));
+        }
+        if let Ptt::Talking { next_address, .. } = &mut self.circuit.ptt
+            && *next_address <= now
+        {
+            *next_address = now + ADDRESS_PERIOD;
+            self.send_own_address();
+        }
+        if expired(self.circuit.lost_at, now) {
+            self.lose_group_channel(now);
+            self.abandon_call(now, Cause::POOR_TCH_QUALITY);
+        }
+    }
+
+    fn send_own_address(&mut self) {
+        let talker = TalkerAddress { modifier_number: 0, signature: 0, rt_address: self.config.address };
+        self.send_block(Block::EndToEnd(EndToEnd::TpAddress { talker }));
+    }
+
+    fn send_block(&mut self, block: Block) {
+        self.uplink.extend(self.circuit.channel.map(|channel| Uplink::Traffic(channel, block)));
+    }
+}

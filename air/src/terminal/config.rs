@@ -1,0 +1,79 @@
+//! What a terminal is told before it starts.
+
+use r6dc_service::Seconds;
+use r6dc_tetrapol::{Address, CellId, TransmitPriority};
+use serde::Deserialize;
+
+#[derive(Debug, Clone)]
+#[non_exhaustive]
+pub struct TerminalConfig {
+    pub address: Address,
+    /// The cell that it attaches to.
+    pub cell: CellId,
+    pub transmit_priority: TransmitPriority,
+    pub timers: TerminalTimers,
+}
+
+impl TerminalConfig {
+    pub fn new(address: Address, cell: CellId) -> Self {
+        Self {
+            address,
+            cell,
+            transmit_priority: TransmitPriority::STANDARD,
+            timers: TerminalTimers::default(),
+        }
+    }
+}
+
+/// The specifications give few values; the other defaults are ours, as are the timers without a number.
+#[derive(Debug, Clone, Deserialize)]
+#[serde(default, deny_unknown_fields)]
+#[non_exhaustive]
+pub struct TerminalTimers {
+    /// Anti-gossip: the longest transmission (PAS 0001-3-4, 5.3.3).
+    pub t600: Seconds,
+    /// After a transmission, how long its own tail may come back.
+    pub t640: Seconds,
+    /// From the end of a transmission to the next.
+    pub t650: Seconds,
+    /// Answer to a registration (5.3.3.1).
+    pub t702: Seconds,
+    /// Ringing (5.4.5.1).
+    pub t710: Seconds,
+    /// From the answer to the traffic channel.
+    pub t711: Seconds,
+    /// Set-up of an outgoing call (5.4.4).
+    pub t712: Seconds,
+    /// Activation of a group (5.5.5).
+    pub t773: Seconds,
+    /// How long a PTT press waits for the floor (PAS 0001-3-4, 5.3.2).
+    pub ptt_wait: Seconds,
+    /// Without the cell's broadcast for this long, the link is lost.
+    pub link_silence: Seconds,
+    /// Without a block for this long, the traffic channel is lost.
+    pub channel_silence: Seconds,
+    /// Without its periodic D_GROUP_ACTIVATION for this long, a group counts as inactive.
+    pub activation_silence: Seconds,
+    /// From a failed registration to the next.
+    pub registration_retry: Seconds,
+}
+
+impl Default for TerminalTimers {
+    fn default() -> Self {
+        Self {
+            t600: Seconds::from_secs(60),
+            t640: Seconds::from_millis(1500),
+            t650: Seconds::from_millis(20),
+            t702: Seconds::from_secs(10),
+            t710: Seconds::from_secs(35),
+            t711: Seconds::from_secs(10),
+            t712: Seconds::from_secs(75),
+            t773: Seconds::from_secs(4),
+            ptt_wait: Seconds::from_millis(200),
+            link_silence: Seconds::from_secs(7),
+            channel_silence: Seconds::from_millis(2500),
+            activation_silence: Seconds::from_secs(4),
+            registration_retry: Seconds::from_secs(2),
+        }
+    }
+}

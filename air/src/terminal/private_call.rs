@@ -1,0 +1,212 @@
+//! Private calls (5.4), and the paging that precedes a call to an implicit address (5.2.4).
+
+use std::time::Instant;
+
+use r6dc_tetrapol::{CallPriority, SubAddress};
+
+use super::{CallRequest, Event, IncomingCall, Refusal, Terminal, expired};
+use crate::{
+    bearer::{ChannelId, ConnectionRef, Tpdu, Uplink},
+    message::{Adr, CallSetup, Cause, Key, SetupParameters, Tsdu},
+};
+
+const MOST_CALLED: usize = 4;
+
+#[derive(Debug)]
+pub(super) struct PrivateCall {
+    connection: ConnectionRef,
+    priority: CallPriority,
+    phase: Phase,
+    /// T710, T711 or T712, or the wait for D_RELEASE.
+    deadline: Option<Instant>,
+}
+
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+enum Phase {
+    Calling,
+    Ringing,
+    Answered,
+    /// D_CALL_CONNECT is acknowledged; D_CALL_START is due (4.3.8).
+    Switching(ChannelId, Key),
+    Connected,
+    /// D_RETURN brought the terminal back to the control channel, where the network will say why.
+    Returned(Cause),
+}
+
+impl PrivateCall {
+    pub fn deadline(&self) -> Option<Instant> {
+        self.deadline
+    }
+
+    fn is_established(&self) -> bool {
+        matches!(self.phase, Phase::Connected | Phase::Returned(_))
+    }
+}
+
+impl Terminal {
+    pub(super) fn place_call(&mut self, now: Instant, request: CallRequest) -> Result<(), Refusal> {
+        let CallRequest { called, subaddress, priority, silent } = request;
+        if !(1..=MOST_CALLED).contains(&called.len()) {
+            return Err(Refusal::Invalid("a call goes to one to four addresses"));
+        }
+        if !priority.suits_private_call() {
+            return Err(Refusal::Invalid("a private call is routine, flash or emergency"));
+        }
+        if !self.is_registered() {
+            return Err(Refusal::NotRegistered);
+        }
+        if self.call.is_some() {
+            return Err(Refusal::Busy);
+        }
+        self.leave_group_channel(now, Cause::TERMINAL_PREEMPTED);
+        let parameters = SetupParameters { sil: silent, ..SetupParameters::default() };
+        let connection =
+            self.open(priority, Tsdu::UCallSetup { setup: CallSetup { parameters, called, subaddress } });
+        let deadline = Some(now + self.config.timers.t712);
+        self.call = Some(PrivateCall { connection, priority, phase: Phase::Calling, deadline });
+        Ok(())
+    }
+
+    pub(super) fn on_call_waiting(&mut self, reference: u16, priority: CallPriority) {
+        let accept =
+            self.accepts_implicit_calls && self.call.as_ref().is_none_or(|call| call.priority < priority);
+        self.uplink.push_back(Uplink::Short(if accept {
+            Tsdu::UCallAccepted { reference }
+        } else {
+            Tsdu::UCallRejected { reference }
+        }));
+    }
+
+    pub(super) fn on_call_setup(
+        &mut self,
+        now: Instant,
+        connection: ConnectionRef,
+        priority: CallPriority,
+        caller: &Adr,
+        parameters: SetupParameters,
+        subaddress: Option<SubAddress>,
+    ) {
+        let &Adr::Rfsi(caller) = caller else { return self.abort(connection, Cause::ADDRESS_UNPARSABLE) };
+        // The network offers a call only to a terminal that it holds to be free, so it wins any crossing (4.3.4.1).
+        self.quit_call(Cause::TERMINAL_PREEMPTED);
+        self.drop_call(now, Cause::TERMINAL_PREEMPTED);
+        self.leave_group_channel(now, Cause::TERMINAL_PREEMPTED);
+        self.send(connection, Tpdu::Confirm);
+        let deadline = Some(now + self.config.timers.t710);
+        self.call = Some(PrivateCall { connection, priority, phase: Phase::Ringing, deadline });
+        let from_pabx = parameters.origin == SetupParameters::FROM_PABX;
+        self.events.push_back(Event::Incoming(IncomingCall {
+            caller,
+            display: !parameters.id,
+            subaddress,
+            priority,
+            from_pabx,
+        }));
+    }
+
+    pub(super) fn answer(&mut self, now: Instant) -> Result<(), Refusal> {
+        let call = self.call.as_mut().filter(|call| call.phase == Phase::Ringing).ok_or(Refusal::NoCall)?;
+        call.phase = Phase::Answered;
+        call.deadline = Some(now + self.config.timers.t711);
+        self.uplink.push_back(Uplink::Connection(call.connection, Tpdu::Data(Tsdu::UCallAnswer {})));
+        Ok(())
+    }
+
+    pub(super) fn hang_up(&mut self, now: Instant) -> Result<(), Refusal> {
+        let cause = match self.call.as_ref().ok_or(Refusal::NoCall)?.phase {
+            Phase::Ringing => Cause::USER_REFUSAL,
+            Phase::Connected | Phase::Returned(_) => Cause::NORMAL,
+            _ => Cause::CLEARED_BY_USER,
+        };
+        // Speech that is still on its way must reach the other party before the call ends.
+        self.leave_channel(now);
+        self.quit_call(cause);
+        self.end_call(now, Cause::NORMAL);
+        Ok(())
+    }
+
+    pub(super) fn on_call_tpdu(&mut self, now: Instant, connection: ConnectionRef, tpdu: Tpdu) {
+        let Some(call) =
+            self.call.as_mut().filter(|call| call.connection == connection && !call.is_established())
+        else {
+            return;
+        };
+        match (call.phase, tpdu) {
+            (Phase::Calling, Tpdu::Confirm) => self.events.push_back(Event::Proceeding),
+            (Phase::Calling, Tpdu::Data(Tsdu::DCallAlert {})) => self.events.push_back(Event::Alerting),
+            (Phase::Calling | Phase::Answered, Tpdu::Data(Tsdu::DCallConnect { channel, key, .. })) => {
+                call.phase = Phase::Switching(channel.channel_id, key);
+                call.deadline = Some(now + self.config.timers.t711);
+                self.send(connection, Tpdu::Data(Tsdu::UCallConnect { val: 0, result_rt: [0; 4] }));
+            }
+            (Phase::Switching(channel, key), Tpdu::Disconnect(Some(Tsdu::DCallStart { .. }))) => {
+                call.phase = Phase::Connected;
+                call.deadline = None;
+                self.events
+                    .push_back(Event::Connected { priority: call.priority, encrypted: key.is_encrypted() });
+                self.enter_channel(now, channel);
+            }
+            (_, Tpdu::Disconnect(Some(Tsdu::DReject { cause } | Tsdu::DRefusal { cause }))) => {
+                self.end_call(now, cause)
+            }
+            (_, Tpdu::Disconnect(_)) => self.end_call(now, Cause::ABNORMAL_RELEASE),
+            _ => {}
+        }
+    }
+
+    pub(super) fn on_return(&mut self, now: Instant, cause: Cause) {
+        if let Some(call) = self.call.as_mut().filter(|call| call.phase == Phase::Connected) {
+            call.phase = Phase::Returned(cause);
+            call.deadline = Some(now + self.config.timers.t711);
+            self.leave_channel(now);
+        }
+    }
+
+    pub(super) fn on_release(&mut self, now: Instant, cause: Cause) {
+        // A release that crossed our own withdrawal must not end the next call.
+        if self.call.as_ref().is_some_and(PrivateCall::is_established) {
+            self.end_call(now, cause);
+        }
+    }
+
+    pub(super) fn call_timeout(&mut self, now: Instant) {
+        if let Some(call) = self.call.as_ref().filter(|call| expired(call.deadline, now)) {
+            let cause =
+                if let Phase::Returned(cause) = call.phase { cause } else { Cause::APPLICATION_EVENT };
+            self.abandon_call(now, cause);
+        }
+    }
+
+    /// Ends the call on the terminal's own account, and tells the network.
+    pub(super) fn abandon_call(&mut self, now: Instant, cause: Cause) {
+        if self.call.is_some() {
+            self.leave_channel(now);
+            self.quit_call(cause);
+            self.end_call(now, cause);
+        }
+    }
+
+    /// Tells the network that the terminal leaves its call (4.3.5.2, 4.3.6.2).
+    fn quit_call(&mut self, cause: Cause) {
+        match &self.call {
+            Some(call) if call.is_established() => {
+                self.open(call.priority, Tsdu::UTerminate { cause });
+            }
+            Some(call) => self.abort(call.connection, cause),
+            None => {}
+        }
+    }
+
+    fn drop_call(&mut self, now: Instant, cause: Cause) {
+        if self.call.take().is_some() {
+            self.leave_channel(now);
+            self.events.push_back(Event::Released { cause });
+        }
+    }
+
+    /// The call is over, and the terminal goes back to its group (5.5.10).
+    pub(super) fn end_call(&mut self, now: Instant, cause: Cause) {
+        self.drop_call(now, cause);
+        self.follow_selection(now);
+    }
+}

@@ -1,0 +1,158 @@
+//! The terminals' links, and who hears what.
+
+use std::collections::{BTreeMap, BTreeSet, VecDeque};
+
+use r6dc_air::{
+    bearer::{ChannelId, ConnectionRef, Downlink, Tpdu, Tti},
+    message::{Cause, Tsdu},
+};
+use r6dc_tetrapol::{Address, CallPriority, CellId};
+
+use super::LinkError;
+
+#[derive(Debug)]
+pub(super) struct Links {
+    links: BTreeMap<Tti, Link>,
+    cells: BTreeMap<CellId, BTreeSet<Tti>>,
+    listeners: BTreeMap<ChannelId, BTreeSet<Tti>>,
+    last_tti: Tti,
+    outbox: VecDeque<(Tti, Downlink)>,
+}
+
+#[derive(Debug)]
+struct Link {
+    cell: Option<CellId>,
+    address: Option<Address>,
+    tuned: Option<ChannelId>,
+    next_connection: ConnectionRef,
+    /// Transactions of one message, which end with the terminal's acknowledgement.
+    orders: BTreeSet<ConnectionRef>,
+}
+
+impl Links {
+    pub fn new(cells: impl Iterator<Item = CellId>) -> Self {
+        Self {
+            links: BTreeMap::new(),
+            cells: cells.map(|cell| (cell, BTreeSet::new())).collect(),
+            listeners: BTreeMap::new(),
+            last_tti: Tti::MAX,
+            outbox: VecDeque::new(),
+        }
+    }
+
+    /// Takes identities in a circle, so that a freed one rests as long as possible (5.3.2.2).
+    pub fn open(&mut self) -> Option<Tti> {
+        let last = self.last_tti.get();
+        let circle = (last + 1..=Tti::MAX.get()).chain(Tti::MIN.get()..=last);
+        let tti = circle.filter_map(Tti::new).find(|tti| !self.links.contains_key(tti))?;
+        let next_connection = ConnectionRef::FIRST_OF_NETWORK;
+        self.links.insert(
+            tti,
+            Link { cell: None, address: None, tuned: None, next_connection, orders: BTreeSet::new() },
+        );
+        self.last_tti = tti;
+        Some(tti)
+    }
+
+    pub fn close(&mut self, tti: Tti) {
+        self.tune(tti, None);
+        if let Some(members) = self.links.remove(&tti).and_then(|link| self.cells.get_mut(&link.cell?)) {
+            members.remove(&tti);
+        }
+    }
+
+    pub fn attach(&mut self, tti: Tti, cell: CellId) -> Result<(), LinkError> {
+        let link =
+            self.links.get_mut(&tti).filter(|link| link.cell.is_none()).ok_or(LinkError::AttachedTwice)?;
+        self.cells.get_mut(&cell).ok_or(LinkError::UnknownCell(cell))?.insert(tti);
+        link.cell = Some(cell);
+        Ok(())
+    }
+
+    /// Stops talking to a link, whose terminal then finds its cell silent.
+    pub fn silence(&mut self, tti: Tti) {
+        self.tune(tti, None);
+        if let Some(members) = self.cell(tti).and_then(|cell| self.cells.get_mut(&cell)) {
+            members.remove(&tti);
+        }
+    }
+
+    pub fn cell(&self, tti: Tti) -> Option<CellId> {
+        self.links.get(&tti)?.cell
+    }
+
+    pub fn address(&self, tti: Tti) -> Option<Address> {
+        self.links.get(&tti)?.address
+    }
+
+    /// Gives the address that the link had before.
+    pub fn set_address(&mut self, tti: Tti, address: Option<Address>) -> Option<Address> {
+        std::mem::replace(&mut self.links.get_mut(&tti)?.address, address)
+    }
+
+    pub fn tune(&mut self, tti: Tti, channel: Option<ChannelId>) {
+        let Some(link) = self.links.get_mut(&tti) else { return };
+        if let Some(listeners) =
+            std::mem::replace(&mut link.tuned, channel).and_then(|old| self.listeners.get_mut(&old))
+        {
+            listeners.remove(&tti);
+        }
+        if let Some(channel) = channel {
+            self.listeners.entry(channel).or_default().insert(tti);
+        }
+    }
+
+    pub fn send_to_terminal(&mut self, tti: Tti, downlink: Downlink) {
+        self.outbox.push_back((tti, downlink));
+    }
+
+    pub fn send_to_cell(&mut self, cell: CellId, tsdu: &Tsdu) {
+        let members = self.cells.get(&cell).into_iter().flatten();
+        self.outbox.extend(members.map(|&tti| (tti, Downlink::Control(tsdu.clone()))));
+    }
+
+    pub fn send_to_channel(&mut self, channel: ChannelId, downlink: &Downlink) {
+        let listeners = self.listeners.get(&channel).into_iter().flatten();
+        self.outbox.extend(listeners.map(|&tti| (tti, downlink.clone())));
+    }
+
+    pub fn send(&mut self, tti: Tti, reference: ConnectionRef, tpdu: Tpdu) {
+        self.send_to_terminal(tti, Downlink::Connection(reference, tpdu));
+    }
+
+    /// 4.3.5.1
+    pub fn refuse(&mut self, tti: Tti, reference: ConnectionRef, cause: Cause) {
+        self.send(tti, reference, Tpdu::Disconnect(Some(Tsdu::DRefusal { cause })));
+    }
+
+    /// Opens a transaction.
+    pub fn request(&mut self, tti: Tti, priority: CallPriority, tsdu: Tsdu) -> Option<ConnectionRef> {
+        let link = self.links.get_mut(&tti)?;
+        let reference = link.next_connection.take();
+        link.orders.remove(&reference);
+        self.send(tti, reference, Tpdu::Request { priority, tsdu });
+        Some(reference)
+    }
+
+    /// Opens a transaction that needs no answer but U_ACK.
+    pub fn order(&mut self, tti: Tti, priority: CallPriority, tsdu: Tsdu) {
+        if let Some(reference) = self.request(tti, priority, tsdu)
+            && let Some(link) = self.links.get_mut(&tti)
+        {
+            link.orders.insert(reference);
+        }
+    }
+
+    /// Closes an order with X_EMPTY (4.3.6.1). Says whether the connection was one.
+    pub fn complete_order(&mut self, tti: Tti, reference: ConnectionRef) -> bool {
+        let was_order = self.links.get_mut(&tti).is_some_and(|link| link.orders.remove(&reference));
+        if was_order {
+            self.send(tti, reference, Tpdu::Disconnect(None));
+        }
+        was_order
+    }
+
+    pub fn poll_transmit(&mut self) -> Option<(Tti, Downlink)> {
+        self.outbox.pop_front()
+    }
+}
