@@ -1,0 +1,30 @@
+//! Starts the system, and plays the dispatcher and the radio users.
+
+mod api;
+mod audio;
+mod position;
+mod process;
+mod system;
+
+use std::time::{Duration, Instant};
+
+pub use api::{Api, Radio};
+pub use audio::Clip;
+pub use position::Position;
+pub use process::Process;
+pub use system::{Part, System};
+
+/// The longest wait for anything.
+pub const PATIENCE: Duration = Duration::from_secs(45);
+
+/// Repeats `probe` until it succeeds. Its last error says what was seen instead.
+pub async fn eventually<T>(what: &str, mut probe: impl AsyncFnMut() -> Result<T, String>) -> T {
+    let start = Instant::now();
+    loop {
+        match probe().await {
+            Ok(value) => return value,
+            Err(seen) => assert!(start.elapsed() < PATIENCE, "gave up waiting for {what}: {seen}"),
+        }
+        tokio::time::sleep(Duration::from_millis(100)).await;
+    }
+}

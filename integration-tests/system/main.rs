@@ -1,0 +1,12 @@
+//! The built `r6dc`, run as its users run it: separate processes, real sockets and real time.
+//!
+//! Tests wait for conditions and never assert speed, since the machine may be busy.
+
+// All of this is test code, where a panic is the report.
+#![allow(clippy::unwrap_used)]
+
+mod bad_input;
+mod commands;
+mod harness;
+mod recovery;
+mod speech;
