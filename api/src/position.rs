@@ -1,0 +1,59 @@
+//! `GET /api/v1/position`: the WebSocket of one dispatcher position.
+
+mod session;
+#[cfg(test)]
+mod tests;
+mod wire;
+
+use std::sync::Arc;
+use std::sync::atomic::{AtomicU64, Ordering};
+
+use axum::extract::WebSocketUpgrade;
+use axum::http::StatusCode;
+use axum::routing::{MethodRouter, get};
+use r6dc_dcs::{ChannelId, DcsHandle, Refusal, UserId};
+use r6dc_dps_media::Dps;
+use r6dc_service::http::Problem;
+
+const SUBPROTOCOL: &str = "r6dc";
+/// Messages are small, and the buffer is cleared for each read.
+const READ_BUFFER: usize = 4096;
+
+/// What a position needs of the DCS.
+pub(crate) trait CallControl: Clone + Send + Sync + 'static {
+    fn want(
+        &self,
+        user: UserId,
+        channel: ChannelId,
+        on: bool,
+    ) -> impl Future<Output = Result<(), Refusal>> + Send;
+    fn forget(&self, user: UserId) -> impl Future<Output = ()> + Send;
+}
+
+impl CallControl for DcsHandle {
+    async fn want(&self, user: UserId, channel: ChannelId, on: bool) -> Result<(), Refusal> {
+        DcsHandle::want(self, user, channel, on).await
+    }
+
+    async fn forget(&self, user: UserId) {
+        DcsHandle::forget(self, user).await;
+    }
+}
+
+/// The route, to be mounted behind the token check. Its sockets close when the DPS stops.
+pub(crate) fn route<S: Clone + Send + Sync + 'static>(dcs: impl CallControl, dps: Dps) -> MethodRouter<S> {
+    let users = Arc::new(AtomicU64::new(1));
+    get(move |upgrade: WebSocketUpgrade| async move {
+        let (position, output) = dps
+            .open_position()
+            .await
+            .map_err(|stopped| Problem::new(StatusCode::SERVICE_UNAVAILABLE, stopped))?;
+        let user = UserId(users.fetch_add(1, Ordering::Relaxed));
+        let upgrade = upgrade
+            .protocols([SUBPROTOCOL])
+            .read_buffer_size(READ_BUFFER)
+            .max_message_size(wire::LONGEST_MESSAGE)
+            .max_frame_size(wire::LONGEST_MESSAGE);
+        Ok::<_, Problem>(upgrade.on_upgrade(move |socket| session::run(socket, position, output, dcs, user)))
+    })
+}

@@ -1,0 +1,197 @@
+//! The socket over loopback, with the real DPS, a gate that grants every press, and a recorded DCS.
+
+use std::net::SocketAddr;
+use std::time::{Duration, Instant};
+
+use futures_util::{SinkExt, StreamExt};
+use r6dc_dcs::{ChannelId, MediaOrder, Refusal, UserId};
+use r6dc_dps_media::{Dps, Settings};
+use r6dc_r6::i1::{self, Circuit, FRAME_PERIOD, Frame, PACKET_LEN, Packet};
+use serde_json::{Value, json};
+use tokio::net::{TcpListener, TcpStream, UdpSocket};
+use tokio::sync::mpsc;
+use tokio::time::timeout;
+use tokio_tungstenite::tungstenite::Message;
+use tokio_tungstenite::{MaybeTlsStream, WebSocketStream, connect_async};
+use tokio_util::sync::CancellationToken;
+
+use super::CallControl;
+
+const PATIENCE: Duration = Duration::from_secs(60);
+
+#[derive(Debug, PartialEq)]
+#[expect(clippy::large_enum_variant, reason = "only a test's record")]
+enum Seen {
+    Want(bool),
+    Forget,
+    Voice(Frame),
+}
+
+#[derive(Clone)]
+struct Recorder(mpsc::UnboundedSender<Seen>);
+
+impl CallControl for Recorder {
+    async fn want(&self, _: UserId, channel: ChannelId, on: bool) -> Result<(), Refusal> {
+        if channel.as_str() != "fire" {
+            return Err(Refusal::UnknownChannel(channel));
+        }
+        self.0.send(Seen::Want(on)).map_err(|_| Refusal::Stopped)
+    }
+
+    async fn forget(&self, _: UserId) {
+        let _ = self.0.send(Seen::Forget);
+    }
+}
+
+async fn play_gate(socket: UdpSocket, voice: mpsc::UnboundedSender<Seen>) {
+    let (mut circuit, mut buffer) = (Circuit::new(Instant::now(), 1), [0; PACKET_LEN]);
+    loop {
+        if let Ok(Ok(length)) = timeout(FRAME_PERIOD, socket.recv(&mut buffer)).await {
+            let packet = Packet::parse(&buffer[..length]).unwrap();
+            circuit.handle_packet(Instant::now(), &packet);
+            circuit.set_signals(Instant::now(), circuit.peer_signals());
+            let _ = packet.voice.map(|frame| voice.send(Seen::Voice(i1::decode(frame))));
+        }
+        if let Some(keep_alive) = circuit.poll_keep_alive(Instant::now(), &mut buffer) {
+            let _ = socket.send(keep_alive).await;
+        }
+    }
+}
+
+struct Centre {
+    address: SocketAddr,
+    shutdown: CancellationToken,
+    control: mpsc::UnboundedReceiver<Seen>,
+    air: mpsc::UnboundedReceiver<Seen>,
+}
+
+impl Centre {
+    async fn start() -> Self {
+        let (circuits, shutdown) =
+            (std::net::UdpSocket::bind("127.0.0.1:0").unwrap(), CancellationToken::new());
+        let gate = UdpSocket::bind("127.0.0.1:0").await.unwrap();
+        gate.connect(circuits.local_addr().unwrap()).await.unwrap();
+        let dps = Dps::start(circuits, Settings::default(), shutdown.clone()).unwrap();
+        let (orders, pending) = mpsc::channel(1);
+        orders
+            .try_send(MediaOrder::Route { channel: "fire".into(), circuit: gate.local_addr().unwrap() })
+            .unwrap();
+        drop(orders);
+        crate::media::feed(pending, dps.clone()).await;
+
+        let ((dcs, control), (voice, air)) = (mpsc::unbounded_channel(), mpsc::unbounded_channel());
+        tokio::spawn(play_gate(gate, voice));
+        let listener = TcpListener::bind("127.0.0.1:0").await.unwrap();
+        let address = listener.local_addr().unwrap();
+        let router = axum::Router::new().route("/", super::route(Recorder(dcs), dps));
+        tokio::spawn(axum::serve(listener, router).into_future());
+        Self { address, shutdown, control, air }
+    }
+
+    async fn connect(&self) -> Client {
+        Client(connect_async(format!("ws://{}/", self.address)).await.unwrap().0)
+    }
+}
+
+struct Client(WebSocketStream<MaybeTlsStream<TcpStream>>);
+
+impl Client {
+    async fn send(&mut self, message: Value) {
+        self.0.send(Message::text(message.to_string())).await.unwrap();
+    }
+
+    /// The next message that is no heartbeat.
+    async fn next(&mut self) -> Message {
+        let heartbeat = Message::text(r#"{"type":"ping"}"#);
+        let mut messages = (&mut self.0)
+            .map(Result::unwrap)
+            .filter(|it| std::future::ready(!it.is_ping() && *it != heartbeat));
+        timeout(PATIENCE, messages.next()).await.unwrap().unwrap()
+    }
+
+    async fn text(&mut self) -> Value {
+        self.next().await.to_text().unwrap().parse().unwrap()
+    }
+
+    async fn error(&mut self) -> String {
+        self.text().await["detail"].as_str().unwrap().to_owned()
+    }
+}
+
+async fn seen(record: &mut mpsc::UnboundedReceiver<Seen>) -> Seen {
+    timeout(PATIENCE, record.recv()).await.unwrap().unwrap()
+}
+
+#[tokio::test]
+async fn an_utterance_reaches_the_gate_and_a_colleague_though_its_socket_closes_at_once() {
+    let mut centre = Centre::start().await;
+    let (mut talker, mut colleague) = (centre.connect().await, centre.connect().await);
+    colleague.send(json!({"type": "select", "channels": ["fire"]})).await;
+    assert_eq!(colleague.text().await, json!({"type": "monitoring", "channel": "fire", "on": true}));
+
+    let words: Vec<Frame> = (0..20).map(|code| i1::decode(&[code; 160])).collect();
+    talker.send(json!({"type": "ptt", "channel": "fire", "on": true})).await;
+    assert_eq!(talker.text().await["type"], "monitoring");
+    for state in ["waiting", "granted"] {
+        assert_eq!(talker.text().await, json!({"type": "floor", "channel": "fire", "state": state}));
+    }
+    for frame in &words {
+        talker
+            .0
+            .send(Message::binary([vec![0; 4], frame[0].to_le_bytes().repeat(160)].concat()))
+            .await
+            .unwrap();
+    }
+    talker.send(json!({"type": "ptt", "channel": "fire", "on": false})).await;
+    talker.0.close(None).await.unwrap();
+
+    for frame in words {
+        assert_eq!(seen(&mut centre.air).await, Seen::Voice(frame));
+        let [low, high] = frame[0].to_le_bytes();
+        assert_eq!(colleague.next().await.into_data()[4..], [low, high, 0, 0].repeat(160));
+    }
+    for expected in [Seen::Want(true), Seen::Want(true), Seen::Want(false), Seen::Forget] {
+        assert_eq!(seen(&mut centre.control).await, expected);
+    }
+}
+
+#[tokio::test]
+async fn bad_messages_get_their_cause_and_the_socket_stays_open() {
+    let centre = Centre::start().await;
+    let mut client = centre.connect().await;
+    client.send(json!({"type": "shout"})).await;
+    assert!(client.error().await.contains("shout"));
+    client.0.send(Message::binary(vec![0; 7])).await.unwrap();
+    assert!(client.error().await.ends_with("not 7"));
+
+    client.send(json!({"type": "ptt", "channel": "nowhere", "on": true})).await;
+    let mut answers = Vec::new();
+    for _ in 0..4 {
+        answers.push(client.text().await);
+    }
+    assert!(answers.contains(&json!({"type": "error", "detail": "there is no channel nowhere"})));
+    assert!(answers.contains(&json!({"type": "floor", "channel": "nowhere", "state": "waiting"})));
+    assert!(answers.iter().any(|answer| answer["state"] == "denied" && answer["reason"].is_string()));
+    assert!(answers.contains(&json!({"type": "monitoring", "channel": "nowhere", "on": false})));
+}
+
+#[tokio::test]
+async fn an_oversized_message_ends_the_socket_with_the_cause() {
+    let mut centre = Centre::start().await;
+    let mut client = centre.connect().await;
+    client.0.send(Message::binary(vec![0; super::wire::LONGEST_MESSAGE + 1])).await.unwrap();
+    assert!(client.error().await.contains("too long"));
+    assert!(client.next().await.is_close());
+    assert_eq!(seen(&mut centre.control).await, Seen::Forget);
+}
+
+#[tokio::test]
+async fn a_quiet_socket_has_a_heartbeat_and_closes_when_the_centre_stops() {
+    let centre = Centre::start().await;
+    let mut client = centre.connect().await;
+    let mut texts = (&mut client.0).map(Result::unwrap).filter(|it| std::future::ready(it.is_text()));
+    assert_eq!(timeout(PATIENCE, texts.next()).await.unwrap(), Some(Message::text(r#"{"type":"ping"}"#)));
+    centre.shutdown.cancel();
+    assert!(client.error().await.contains("stopping"));
+    assert!(client.next().await.is_close());
+}
