@@ -1,0 +1,20 @@
+//! What the DCS tells the DPS (PAS 0001-5-4, 4.1.4).
+
+use std::net::SocketAddr;
+
+use crate::ChannelId;
+
+/// An order for the DPS. A circuit is named by the gate's RTP address, and carries at most one channel.
+#[derive(Debug, Clone, PartialEq, Eq)]
+pub enum MediaOrder {
+    /// A gate exists. Its circuit stays open while R6-I3 is down (5.4.1).
+    OpenCircuit { circuit: SocketAddr },
+    /// The gate is gone. Its channel has been unrouted first.
+    CloseCircuit { circuit: SocketAddr },
+    /// The gate of an open circuit is now in the talkgroup or private call.
+    Route { channel: ChannelId, circuit: SocketAddr },
+    /// The channel has lost its gate. Those who want it still do.
+    Unroute { channel: ChannelId },
+    /// The channel no longer exists, as when a private call ends. It has been unrouted first.
+    Remove { channel: ChannelId },
+}

@@ -1,0 +1,109 @@
+//! The state of a gate, which the DCS alone keeps (5.8.1.1).
+
+use std::time::Duration;
+
+use r6dc_r6::i3::{CallReference, DcsMessage, GateId, GateInfo};
+
+use super::{Network, recovery::Check, timers::Timer};
+use crate::{CallId, ChannelId, context::Context};
+
+#[derive(Debug)]
+pub(super) struct Gate {
+    pub info: GateInfo,
+    pub task: Task,
+    pub reference: Option<CallReference>,
+    /// The request that awaits its answer.
+    pub asked: Option<DcsMessage>,
+    /// Present from a loss of the link until the task is confirmed.
+    pub check: Option<Check>,
+    /// When it last got a job. Gates take turns, so that a faulty one does not get every retry.
+    pub turn: u64,
+}
+
+#[derive(Debug, Clone, PartialEq, Eq)]
+pub(super) enum Task {
+    /// It may be in any call. It is cleared as soon as it can be reached.
+    Unknown,
+    Resetting,
+    Free,
+    Group(ChannelId),
+    Private(CallId),
+    /// It serves nobody, and its DAC_END is awaited.
+    Leaving(Kind),
+}
+
+/// Groups and private calls are left with different messages.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub(super) enum Kind {
+    Group,
+    Private,
+}
+
+impl Kind {
+    pub fn withdrawal(self, gate: GateId, reference: CallReference) -> DcsMessage {
+        match self {
+            Self::Group => DcsMessage::DefaultCallWithdrawal { gate, reference: Some(reference) },
+            Self::Private => DcsMessage::Withdrawal { gate, reference },
+        }
+    }
+}
+
+impl Task {
+    pub fn kind(&self) -> Option<Kind> {
+        match self {
+            Self::Group(_) => Some(Kind::Group),
+            Self::Private(_) => Some(Kind::Private),
+            Self::Leaving(kind) => Some(*kind),
+            Self::Unknown | Self::Resetting | Self::Free => None,
+        }
+    }
+
+    pub fn channel(&self) -> Option<ChannelId> {
+        match self {
+            Self::Group(channel) => Some(channel.clone()),
+            Self::Private(call) => Some((*call).into()),
+            _ => None,
+        }
+    }
+}
+
+impl Gate {
+    pub fn new(info: GateInfo) -> Self {
+        Self { info, task: Task::Unknown, reference: None, asked: None, check: None, turn: 0 }
+    }
+}
+
+impl Network {
+    /// Gives a gate a new task, and returns the old one.
+    pub(super) fn assign(&mut self, id: GateId, task: Task, reference: Option<CallReference>) -> Task {
+        self.stop_waiting(id);
+        let Some(gate) = self.gates.edit(&id) else { return Task::Unknown };
+        gate.reference = reference;
+        gate.check = None;
+        std::mem::replace(&mut gate.task, task)
+    }
+
+    /// Sends a request, and guards the wait for its answer.
+    pub(super) fn ask(&mut self, cx: &Context, id: GateId, request: DcsMessage, patience: Duration) {
+        let Some(gate) = self.gates.edit(&id) else { return };
+        gate.asked = Some(request.clone());
+        self.send(request);
+        self.guard(cx, id, patience);
+    }
+
+    pub(super) fn guard(&mut self, cx: &Context, id: GateId, patience: Duration) {
+        self.timers.start(Timer::Gate(id), cx.now + patience);
+    }
+
+    pub(super) fn stop_waiting(&mut self, id: GateId) {
+        self.timers.stop(Timer::Gate(id));
+        if let Some(gate) = self.gates.edit(&id) {
+            gate.asked = None;
+        }
+    }
+
+    /// The task that a message is about. One with another reference is ignored (5.8.1.4.1).
+    pub(super) fn task_of(&self, id: GateId, reference: CallReference) -> Option<Task> {
+        self.gates.get(&id).filter(|gate| gate.reference == Some(reference)).map(|gate| gate.task.clone())
+    }
+}

@@ -1,0 +1,181 @@
+//! Turning changes of state into events and media orders, so that no procedure can forget one.
+
+use std::{collections::BTreeMap, net::SocketAddr};
+
+use r6dc_r6::i3::GateId;
+use r6dc_tetrapol::GroupCall;
+
+use super::{
+    Network,
+    gate::{Gate, Task},
+    group::Channel,
+};
+use crate::{
+    CallId, CallState, CallView, ChannelId, ChannelKind, ChannelView, Event, GateState, GateView, LinkState,
+    MediaOrder, NetworkView, State, context::Context,
+};
+
+/// What users and the DPS were last told.
+#[derive(Debug, Default)]
+pub(super) struct Published {
+    up: bool,
+    gates: BTreeMap<GateId, GateView>,
+    circuits: BTreeMap<GateId, SocketAddr>,
+    channels: BTreeMap<ChannelId, ChannelView>,
+    calls: BTreeMap<CallId, CallView>,
+    routes: BTreeMap<ChannelId, SocketAddr>,
+}
+
+/// Orders that must follow every `Unroute` of the same change.
+#[derive(Default)]
+struct Later {
+    orders: Vec<MediaOrder>,
+    closing: Vec<SocketAddr>,
+}
+
+/// Records a view, and tells whether it is news.
+fn differs<K: Ord, V: PartialEq + Clone>(told: &mut BTreeMap<K, V>, key: K, view: &V) -> bool {
+    told.insert(key, view.clone()).as_ref() != Some(view)
+}
+
+impl Network {
+    pub fn describe(&self, state: &mut State) {
+        state.networks.push(self.view());
+        state.channels.extend(self.published.channels.values().cloned());
+        state.calls.extend(self.published.calls.values().cloned());
+    }
+
+    pub(super) fn publish(&mut self, cx: &mut Context) {
+        let mut later = Later::default();
+        self.publish_gates(cx, &mut later);
+        for id in self.channels.take_touched() {
+            self.publish_channel(cx, &mut later, id);
+        }
+        for id in self.calls.take_touched() {
+            self.publish_call(cx, &mut later, id);
+        }
+        cx.orders.extend(later.orders);
+        later.closing.into_iter().for_each(|circuit| cx.close_circuit(circuit));
+    }
+
+    fn publish_gates(&mut self, cx: &mut Context, later: &mut Later) {
+        let up = self.is_up();
+        let mut whole_network = std::mem::replace(&mut self.published.up, up) != up;
+        let mut events = Vec::new();
+        for id in self.gates.take_touched() {
+            let Some(gate) = self.gates.get(&id) else {
+                later.closing.extend(self.published.circuits.remove(&id));
+                whole_network |= self.published.gates.remove(&id).is_some();
+                continue;
+            };
+            let before = self.published.circuits.insert(id, gate.info.circuit);
+            if before != Some(gate.info.circuit) {
+                cx.open_circuit(gate.info.circuit);
+                later.closing.extend(before);
+            }
+            let gate = gate_view(gate);
+            if differs(&mut self.published.gates, id, &gate) {
+                events.push(Event::GateUpdated { network: self.config.id.clone(), gate });
+            }
+        }
+        if whole_network {
+            cx.events.push_back(Event::NetworkUpdated { network: self.view() });
+        } else {
+            cx.events.extend(events);
+        }
+    }
+
+    fn publish_channel(&mut self, cx: &mut Context, later: &mut Later, id: ChannelId) {
+        let gate = self.channels.get(&id).filter(|channel| channel.joined).and_then(|channel| channel.gate);
+        self.route(cx, later, id.clone(), gate);
+        if let Some(channel) = self.channels.get(&id) {
+            let channel = self.channel_view(&id, channel);
+            if differs(&mut self.published.channels, id, &channel) {
+                cx.events.push_back(Event::ChannelUpdated { channel });
+            }
+        } else if self.published.channels.remove(&id).is_some() {
+            later.orders.push(MediaOrder::Remove { channel: id.clone() });
+            cx.events.push_back(Event::ChannelRemoved { id });
+        }
+    }
+
+    fn publish_call(&mut self, cx: &mut Context, later: &mut Later, id: CallId) {
+        let Some(call) = self.calls.edit_untracked(&id) else { return };
+        match call.view.state {
+            CallState::Connected if call.view.connected.is_none() => {
+                call.view.connected = Some(cx.wall_time())
+            }
+            CallState::Ended => call.view.ended = Some(cx.wall_time()),
+            _ => {}
+        }
+        let (gate, call) = (call.gate.filter(|_| call.is_connected()), call.view.clone());
+        self.route(cx, later, id.into(), gate);
+        let news = differs(&mut self.published.calls, id, &call);
+        if call.state == CallState::Ended {
+            self.calls.remove(&id);
+            self.published.calls.remove(&id);
+            later.orders.push(MediaOrder::Remove { channel: id.into() });
+        }
+        if news {
+            cx.events.push_back(Event::CallUpdated { call });
+        }
+    }
+
+    fn route(&mut self, cx: &mut Context, later: &mut Later, channel: ChannelId, gate: Option<GateId>) {
+        let circuit = gate.and_then(|gate| self.gates.get(&gate)).map(|gate| gate.info.circuit);
+        if self.published.routes.get(&channel) == circuit.as_ref() {
+            return;
+        }
+        if self.published.routes.remove(&channel).is_some() {
+            cx.orders.push_back(MediaOrder::Unroute { channel: channel.clone() });
+        }
+        if let Some(circuit) = circuit {
+            self.published.routes.insert(channel.clone(), circuit);
+            later.orders.push(MediaOrder::Route { channel, circuit });
+        }
+    }
+
+    fn view(&self) -> NetworkView {
+        NetworkView {
+            id: self.config.id.clone(),
+            name: self.config.name.clone().unwrap_or_else(|| self.config.id.to_string()),
+            link: if self.is_up() { LinkState::Up } else { LinkState::Down },
+            version: self.version().filter(|_| self.is_up()),
+            gates: self.published.gates.values().cloned().collect(),
+        }
+    }
+
+    fn channel_view(&self, id: &ChannelId, channel: &Channel) -> ChannelView {
+        let group =
+            if let GroupCall::Talkgroup(talkgroup) = channel.call { Some(talkgroup.group) } else { None };
+        let named = self.config.talkgroups.iter().find(|talkgroup| Some(talkgroup.group) == group);
+        let unnamed = || group.map_or_else(|| channel.call.to_string(), |group| format!("Talkgroup {group}"));
+        ChannelView {
+            id: id.clone(),
+            kind: ChannelKind::Talkgroup,
+            name: named.map_or_else(unnamed, |talkgroup| talkgroup.name.clone()),
+            network: self.config.id.clone(),
+            group,
+            available: self.is_up() && !channel.trunks.is_empty(),
+            joined: channel.joined,
+            waiting: !channel.joined && !channel.users.is_empty(),
+            active: channel.active_at_gate || !channel.active_at.is_empty(),
+            traffic: channel.traffic.clone(),
+        }
+    }
+}
+
+fn gate_view(gate: &Gate) -> GateView {
+    GateView {
+        id: gate.info.id.to_string(),
+        trunk: gate.info.trunk.to_string(),
+        address: gate.info.address,
+        registered: gate.info.registered,
+        state: if matches!(gate.task, Task::Free | Task::Unknown) {
+            GateState::Free
+        } else {
+            GateState::Busy
+        },
+        channel: gate.task.channel(),
+    }
+}

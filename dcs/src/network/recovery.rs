@@ -1,0 +1,109 @@
+//! Finding out what a gate is doing, after a start or a loss of the link (6.1.2).
+//!
+//! R6 has no request for a gate's state, and a reset would cut a live call. So a gate that serves nobody is
+//! cleared, and one that carries speech is checked with two requests that a busy gate must turn down.
+
+use r6dc_r6::i3::{CallReference, Cause, DcsMessage, GateId};
+
+use super::{
+    Network,
+    gate::{Kind, Task},
+    timers::{REPLY, SETUP},
+};
+use crate::context::Context;
+
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub(super) enum Check {
+    /// It starts once the gate is learnt again.
+    Due,
+    /// Is the gate still busy? If so, it refuses a request that needs a free gate.
+    Busy,
+    /// In the same transaction? A wrong reference makes it tell the right one (5.8.1.4.1).
+    Reference,
+}
+
+impl Check {
+    pub fn is_due(self) -> bool {
+        self == Self::Due
+    }
+}
+
+impl Network {
+    /// The link is lost. Established calls keep their gates and their speech; set-ups fail.
+    pub(super) fn suspend_gates(&mut self, cx: &Context) {
+        let gates: Vec<_> = self.gates.iter().map(|(&id, gate)| (id, gate.task.clone())).collect();
+        for (id, task) in gates {
+            let established = match &task {
+                Task::Group(channel) => self.channels.get(channel).is_some_and(|channel| channel.joined),
+                Task::Private(call) => self.calls.get(call).is_some_and(|call| call.is_connected()),
+                _ => false,
+            };
+            if !established {
+                self.vacate(cx, id, Task::Unknown, Cause::LinkFailure);
+            } else if let Some(gate) = self.gates.edit(&id) {
+                gate.check = Some(Check::Due);
+                self.stop_waiting(id);
+            }
+        }
+    }
+
+    /// The gate can be reached, and is registered.
+    pub(super) fn recover(&mut self, cx: &Context, id: GateId) {
+        let Some(gate) = self.gates.edit(&id) else { return };
+        if gate.task == Task::Unknown {
+            return self.clear(cx, id);
+        }
+        if gate.check != Some(Check::Due) {
+            return;
+        }
+        gate.check = Some(Check::Busy);
+        // If the gate turns out to be free, entering its group again is also the remedy.
+        let channel = gate.task.channel().and_then(|channel| self.channels.get(&channel));
+        let request = match channel {
+            Some(channel) => DcsMessage::DefaultCallEnter { gate: id, call: channel.default_call() },
+            None => DcsMessage::DefaultCallWithdrawal { gate: id, reference: None },
+        };
+        self.ask(cx, id, request, REPLY);
+    }
+
+    pub(super) fn check_refused(&mut self, cx: &Context, id: GateId, cause: Cause) {
+        let Some(gate) = self.gates.edit(&id) else { return };
+        match (cause, gate.check, gate.task.kind().zip(gate.reference)) {
+            (Cause::GateBusy, Some(Check::Busy), Some((kind, reference))) => {
+                gate.check = Some(Check::Reference);
+                self.ask(cx, id, kind.withdrawal(id, reference.next()), REPLY);
+            }
+            (Cause::CallOver, ..) => self.vacate(cx, id, Task::Free, cause),
+            _ => {
+                self.vacate(cx, id, Task::Unknown, cause);
+                self.clear(cx, id);
+            }
+        }
+    }
+
+    pub(super) fn checked_reference(&mut self, cx: &Context, id: GateId, current: CallReference) {
+        if let Some(task) = self.task_of(id, current) {
+            self.assign(id, task, Some(current));
+        } else {
+            self.vacate(cx, id, Task::Unknown, Cause::LinkFailure);
+            self.clear(cx, id);
+        }
+    }
+
+    /// Frees a gate of whatever group it was left in (5.8.1.1).
+    pub(super) fn clear(&mut self, cx: &Context, id: GateId) {
+        self.assign(id, Task::Leaving(Kind::Group), None);
+        self.ask(cx, id, DcsMessage::DefaultCallWithdrawal { gate: id, reference: None }, REPLY);
+    }
+
+    /// No dispatcher can hear this call. Any reference will do: the gate corrects a wrong one.
+    pub(super) fn end_unknown_private_call(&mut self, cx: &Context, id: GateId) {
+        self.leave(cx, id, Kind::Private, Some(CallReference::MIN));
+    }
+
+    /// The last resort (5.6.1). The gate is cleared when it has registered again, or when the guard runs out.
+    pub(super) fn reset(&mut self, cx: &Context, id: GateId) {
+        self.assign(id, Task::Resetting, None);
+        self.ask(cx, id, DcsMessage::AgReset { gate: id }, SETUP);
+    }
+}

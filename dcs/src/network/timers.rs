@@ -1,0 +1,62 @@
+//! Guard timers. All are our own: 5.8.1.4.2.2 leaves it to the sender of a request not to strand a gate.
+
+use std::{
+    collections::{BTreeMap, BTreeSet},
+    time::{Duration, Instant},
+};
+
+use r6dc_r6::i3::GateId;
+
+use crate::{CallId, ChannelId};
+
+/// For an answer that the DAC or a gate gives by itself.
+pub(super) const REPLY: Duration = Duration::from_secs(10);
+/// For a step that crosses the network, and for a gate to restart.
+pub(super) const SETUP: Duration = Duration::from_secs(30);
+/// For a person to answer. The network's own timer should run out first.
+pub(super) const RINGING: Duration = Duration::from_secs(120);
+/// For a gate to come free for an outgoing call.
+pub(super) const QUEUED: Duration = Duration::from_secs(5);
+
+#[derive(Debug, Clone, PartialEq, Eq, PartialOrd, Ord)]
+pub(super) enum Timer {
+    Walk,
+    Gate(GateId),
+    Rejoin(ChannelId),
+    Queued(CallId),
+}
+
+#[derive(Debug, Default)]
+pub(super) struct Timers {
+    deadlines: BTreeMap<Timer, Instant>,
+    order: BTreeSet<(Instant, Timer)>,
+}
+
+impl Timers {
+    pub fn start(&mut self, timer: Timer, deadline: Instant) {
+        self.stop(timer.clone());
+        self.deadlines.insert(timer.clone(), deadline);
+        self.order.insert((deadline, timer));
+    }
+
+    pub fn stop(&mut self, timer: Timer) {
+        if let Some(deadline) = self.deadlines.remove(&timer) {
+            self.order.remove(&(deadline, timer));
+        }
+    }
+
+    pub fn is_running(&self, timer: &Timer) -> bool {
+        self.deadlines.contains_key(timer)
+    }
+
+    pub fn next(&self) -> Option<Instant> {
+        self.order.first().map(|(deadline, _)| *deadline)
+    }
+
+    pub fn pop_expired(&mut self, now: Instant) -> Option<Timer> {
+        self.next().filter(|&deadline| deadline <= now)?;
+        let (_, timer) = self.order.pop_first()?;
+        self.deadlines.remove(&timer);
+        Some(timer)
+    }
+}

@@ -1,0 +1,144 @@
+//! What all call control shares: references, ends, collisions and guards (5.8.1.3, 5.8.1.4).
+
+use r6dc_r6::i3::{CallReference, Cause, DcsMessage, GateId, ReferenceType};
+
+use super::{
+    Network,
+    gate::{Kind, Task},
+    timers::REPLY,
+};
+use crate::context::Context;
+
+impl Network {
+    pub(super) fn referenced(
+        &mut self,
+        cx: &Context,
+        id: GateId,
+        reference: CallReference,
+        how: ReferenceType,
+    ) {
+        let Some(gate) = self.gates.edit(&id) else { return };
+        if gate.check.is_some() {
+            return self.checked_reference(cx, id, reference);
+        }
+        if gate.reference.replace(reference) == Some(reference) {
+            return;
+        }
+        // The gate ignored our last request, or we could not make it for want of a reference.
+        let again = match (&gate.task, &gate.asked) {
+            (Task::Leaving(kind), _) => kind.withdrawal(id, reference),
+            (Task::Free, _) => return self.leave(cx, id, Kind::Private, Some(reference)),
+            _ if how == ReferenceType::New => return,
+            (_, Some(DcsMessage::CallAnswer { .. })) => DcsMessage::CallAnswer { gate: id, reference },
+            (_, Some(DcsMessage::DefaultCallResp { .. })) => {
+                DcsMessage::DefaultCallResp { gate: id, reference }
+            }
+            _ => return,
+        };
+        // The guard runs on, so that a gate whose reference is never right ends up reset.
+        gate.asked = Some(again.clone());
+        self.send(again);
+    }
+
+    pub(super) fn call_connected(&mut self, id: GateId, reference: CallReference, encrypted: bool) {
+        match self.task_of(id, reference) {
+            Some(Task::Group(channel)) => self.joined(&channel, encrypted),
+            Some(Task::Private(call)) => self.talking(call, encrypted),
+            _ => return,
+        }
+        if self.gates.get(&id).is_some_and(|gate| gate.check.is_none()) {
+            self.stop_waiting(id);
+        }
+    }
+
+    /// A gate has one transaction at a time, so it is free now, whichever reference we held.
+    pub(super) fn ended(&mut self, cx: &Context, id: GateId, cause: Cause) {
+        if self.gates.get(&id).is_some_and(|gate| gate.info.registered && gate.task != Task::Resetting) {
+            self.vacate(cx, id, Task::Free, cause);
+        }
+    }
+
+    /// DAC_END without a reference: a request failed before it began.
+    pub(super) fn refused(&mut self, cx: &Context, id: GateId, cause: Cause, request: Option<&str>) {
+        let Some(gate) = self.gates.get(&id) else { return };
+        // The refusal of a request that an incoming call or a release has overtaken concerns nobody.
+        let Some(asked) = &gate.asked else { return };
+        if request.is_some_and(|request| request != asked.name()) {
+            return;
+        }
+        if gate.check.is_some() {
+            return self.check_refused(cx, id, cause);
+        }
+        let withdrawing =
+            matches!(asked, DcsMessage::Withdrawal { .. } | DcsMessage::DefaultCallWithdrawal { .. });
+        match (&gate.task, gate.reference, cause) {
+            (Task::Leaving(_), _, Cause::CallOver) if withdrawing => self.vacate(cx, id, Task::Free, cause),
+            (Task::Leaving(Kind::Group), None, Cause::GateBusy) => self.end_unknown_private_call(cx, id),
+            (Task::Leaving(_), None, _) if !withdrawing => self.clear(cx, id),
+            (Task::Group(_) | Task::Private(_), None, Cause::GateBusy) => {
+                self.give_way(cx, id);
+                self.clear(cx, id);
+            }
+            (Task::Group(_) | Task::Private(_), None, _) if cause != Cause::CallOver => {
+                self.vacate(cx, id, Task::Free, cause);
+            }
+            // The gate's transaction goes on, under its guard.
+            _ => {}
+        }
+    }
+
+    pub(super) fn guard_expired(&mut self, cx: &Context, id: GateId) {
+        let Some(gate) = self.gates.get(&id) else { return };
+        tracing::warn!(network = %self.config.id, gate = %id, task = ?gate.task, "the gate did not answer in time");
+        let (task, reference) = (gate.task.clone(), gate.reference);
+        let cause = match task {
+            Task::Leaving(_) => return self.reset(cx, id),
+            Task::Private(call) if self.is_ringing(call) => Cause::NoAnswer,
+            _ => Cause::TemporaryProblem,
+        };
+        self.vacate(cx, id, Task::Unknown, cause);
+        match task.kind() {
+            Some(kind) if reference.is_some() => self.leave(cx, id, kind, reference),
+            _ => self.clear(cx, id),
+        }
+    }
+
+    /// Takes a gate from whatever it served: a channel waits for another, a private call ends.
+    pub(super) fn vacate(&mut self, cx: &Context, id: GateId, next: Task, cause: Cause) {
+        match self.assign(id, next, None) {
+            Task::Group(channel) => self.lost_gate(cx, &channel, cause),
+            Task::Private(call) => self.end_call(call, cause),
+            _ => {}
+        }
+    }
+
+    /// The network has taken the gate, and wins (5.8.1.3). A request that had not begun goes to another gate.
+    pub(super) fn give_way(&mut self, cx: &Context, id: GateId) {
+        match self.gates.get(&id).map(|gate| (&gate.task, gate.reference)) {
+            Some((&Task::Private(call), None)) => {
+                self.assign(id, Task::Unknown, None);
+                self.queue_call(call);
+            }
+            _ => self.vacate(cx, id, Task::Unknown, Cause::PriorityIncoming),
+        }
+    }
+
+    /// Withdraws a gate that serves nobody. Without a reference, the withdrawal waits for one.
+    pub(super) fn leave(&mut self, cx: &Context, id: GateId, kind: Kind, reference: Option<CallReference>) {
+        let Some(gate) = self.gates.edit(&id) else { return };
+        if self.connection.is_none() || gate.check.is_some_and(|check| check.is_due()) {
+            self.assign(id, Task::Unknown, None);
+            return;
+        }
+        let asked = gate.asked.take();
+        self.assign(id, Task::Leaving(kind), reference);
+        match (reference, self.gates.edit(&id)) {
+            (Some(reference), _) => self.ask(cx, id, kind.withdrawal(id, reference), REPLY),
+            (None, Some(gate)) => {
+                gate.asked = asked;
+                self.guard(cx, id, REPLY);
+            }
+            (None, None) => {}
+        }
+    }
+}

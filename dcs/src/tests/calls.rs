@@ -1,0 +1,70 @@
+use super::rig::*;
+use crate::{CallState, Refusal};
+
+#[test]
+fn an_outgoing_call_rings_connects_and_ends() {
+    let mut rig = Rig::ready(1, 0);
+    let id = rig.dial().unwrap();
+    assert_eq!(rig.dial(), Err(Refusal::NoGate("main".into())));
+    rig.say(reference(G1, R7, ReferenceType::New));
+    rig.say(In::Alerting { gate: G1, reference: R7 });
+    assert_eq!(rig.call().state, CallState::Alerting);
+    assert_eq!(rig.advance(60), []);
+    rig.say(connect(G1, R7));
+    assert_eq!(rig.routed_gate(&id.into()), Some(G1));
+    assert_eq!(rig.advance(3600), []);
+    rig.say(end(G1, Some(R7), Cause::LostStation));
+    let call = rig.call();
+    assert_eq!((call.connected.unwrap().as_second(), call.ended.unwrap().as_second()), (60, 3660));
+    assert_eq!(call.cause.unwrap().code, "lost_station");
+    assert!(rig.routes.is_empty() && rig.dcs.state().calls.is_empty());
+}
+
+#[test]
+fn an_incoming_call_wins_a_collision_and_ours_takes_another_gate() {
+    let mut rig = Rig::ready(2, 0);
+    let ours = rig.dial().unwrap();
+    rig.sent();
+    assert!(matches!(rig.say(incoming(G1, R7))[..], [Out::OutgoingSetup { gate: G2, .. }]));
+    let theirs = rig.call().id;
+    rig.dcs.answer(rig.now, theirs).unwrap();
+    assert_eq!(rig.say(end(G1, None, Cause::GateBusy)), [Out::CallAnswer { gate: G1, reference: R7 }]);
+    assert_eq!(rig.dcs.answer(rig.now, theirs), Err(Refusal::NotRinging(theirs)));
+    rig.say(connect(G1, R7));
+    assert_eq!(rig.routed_gate(&theirs.into()), Some(G1));
+    assert_eq!(rig.dcs.call(ours).unwrap().state, CallState::Dialling);
+}
+
+#[test]
+fn a_call_that_loses_the_only_gate_ends() {
+    let mut rig = Rig::ready(1, 0);
+    rig.dial().unwrap();
+    rig.say(incoming(G1, R7));
+    rig.advance(5);
+    assert_eq!(rig.call().cause.unwrap().code, "gate_busy");
+}
+
+#[test]
+fn a_withdrawal_waits_for_the_reference_and_follows_its_correction() {
+    let mut rig = Rig::ready(1, 0);
+    let id = rig.dial().unwrap();
+    rig.sent();
+    rig.dcs.hang_up(rig.now, id).unwrap();
+    assert_eq!(rig.sent(), []);
+    assert_eq!(rig.say(reference(G1, R7, ReferenceType::New)), [Out::Withdrawal { gate: G1, reference: R7 }]);
+    assert_eq!(
+        rig.say(reference(G1, R8, ReferenceType::Current)),
+        [Out::Withdrawal { gate: G1, reference: R8 }]
+    );
+}
+
+#[test]
+fn a_silent_gate_is_withdrawn_then_reset_then_cleared() {
+    let mut rig = Rig::ready(1, 0);
+    rig.dial().unwrap();
+    rig.say(reference(G1, R7, ReferenceType::New));
+    assert_eq!(rig.advance(30), [Out::Withdrawal { gate: G1, reference: R7 }]);
+    assert_eq!(rig.call().state, CallState::Ended);
+    assert_eq!(rig.advance(10), [Out::AgReset { gate: G1 }]);
+    assert_eq!(rig.advance(30), [leave(G1, None)]);
+}
