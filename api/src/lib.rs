@@ -1,1 +1,11 @@
-//! The HTTP and WebSocket API of the r6dc centre.
+//! The r6dc centre: the DCS and the DPS behind an HTTP and WebSocket API.
+
+mod config;
+mod media;
+mod position;
+mod routes;
+mod server;
+
+pub use config::{Config, EXAMPLE, PLACEHOLDER_TOKEN};
+pub use media::switch_order;
+pub use server::{Server, ServerError};

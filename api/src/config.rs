@@ -1,0 +1,117 @@
+//! The centre's configuration file.
+
+use std::{
+    collections::BTreeMap,
+    net::{Ipv4Addr, SocketAddr},
+    path::PathBuf,
+};
+
+use r6dc_dcs::{Directory, NetworkConfig};
+use r6dc_dps_media::Settings;
+use r6dc_service::{
+    Token,
+    config::{ConfigError, Validate, check_unique},
+};
+use r6dc_tetrapol::Address;
+use serde::Deserialize;
+
+/// A commented `centre.toml` for the demo region. It works once [`PLACEHOLDER_TOKEN`] is replaced.
+pub const EXAMPLE: &str = include_str!("../centre.toml");
+
+/// What [`EXAMPLE`] has in place of a token.
+pub const PLACEHOLDER_TOKEN: &str = "REPLACE-WITH-A-SECRET-TOKEN";
+
+/// The content of `centre.toml`. [`EXAMPLE`] explains each key.
+#[derive(Debug, Clone, Deserialize)]
+#[serde(deny_unknown_fields)]
+#[non_exhaustive]
+pub struct Config {
+    #[serde(default = "loopback::<8080>")]
+    pub listen: SocketAddr,
+    pub token: Token,
+    #[serde(default = "default_data_dir")]
+    pub data_dir: PathBuf,
+    #[serde(default = "loopback::<0>")]
+    pub rtp: SocketAddr,
+    #[serde(default)]
+    pub floor: Settings,
+    #[serde(default, rename = "network")]
+    pub networks: Vec<NetworkConfig>,
+    /// By address as it is written, so that two spellings of one address can be refused.
+    #[serde(default)]
+    pub aliases: BTreeMap<String, String>,
+}
+
+fn loopback<const PORT: u16>() -> SocketAddr {
+    (Ipv4Addr::LOCALHOST, PORT).into()
+}
+
+fn default_data_dir() -> PathBuf {
+    "data".into()
+}
+
+impl Config {
+    pub(crate) fn directory(&self) -> Result<Directory, ConfigError> {
+        let entries = self.aliases.iter().map(|(address, alias)| match address.parse::<Address>() {
+            Ok(address) => Ok((address, alias.clone())),
+            Err(error) => Err(ConfigError::invalid(format!("aliases.{address}"), error.to_string())),
+        });
+        let entries: Vec<_> = entries.collect::<Result<_, _>>()?;
+        check_unique("aliases", entries.iter().map(|(address, _)| address))?;
+        Ok(entries.into_iter().collect())
+    }
+}
+
+impl Validate for Config {
+    fn validate(&self) -> Result<(), ConfigError> {
+        if self.token.matches(PLACEHOLDER_TOKEN) {
+            return Err(ConfigError::invalid("token", "replace the placeholder with a secret of your own"));
+        }
+        if self.data_dir.as_os_str().is_empty() {
+            return Err(ConfigError::invalid("data_dir", "name a folder, such as \"data\""));
+        }
+        if self.networks.is_empty() {
+            return Err(ConfigError::invalid("network", "add a [[network]] section with an id and a dac"));
+        }
+        self.networks.iter().try_for_each(Validate::validate)?;
+        check_unique("network.id", self.networks.iter().map(|network| &network.id))?;
+        check_unique("network.dac", self.networks.iter().map(|network| &network.dac))?;
+        self.directory().map(drop)
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use r6dc_service::config::parse;
+
+    use super::*;
+
+    fn example() -> String {
+        EXAMPLE.replace(PLACEHOLDER_TOKEN, "a-secret-for-this-test")
+    }
+
+    #[test]
+    fn the_example_works_once_it_has_a_token() {
+        let error = parse::<Config>(EXAMPLE.as_bytes()).unwrap_err();
+        assert!(error.to_string().starts_with("token:"), "{error}");
+        let config: Config = parse(example().as_bytes()).unwrap();
+        assert_eq!(config.networks[0].talkgroups.len(), 7);
+        assert_eq!(config.directory().unwrap().parties().count(), 30);
+    }
+
+    #[test]
+    fn a_mistake_names_its_key() {
+        for (right, wrong, named) in [
+            ("reserve =", "reserv =", "reserv"),
+            ("127.0.0.1:7106", "127.0.0.1", "network.dac"),
+            ("127.0.0.1:7106", "tcp://127.0.0.1:7106", "network.dac"),
+            ("\"main\"", "\"a/b\"", "network.id"),
+            ("group = 102", "group = 101", "network.talkgroup.group"),
+            ("101510002 =", "10151 =", "aliases.10151"),
+            ("101510002 =", "\"101 5 10 001\" =", "101510001 is used twice"),
+        ] {
+            let error = parse::<Config>(example().replace(right, wrong).as_bytes()).unwrap_err();
+            assert!(error.to_string().contains(named), "{error}");
+        }
+    }
+}
