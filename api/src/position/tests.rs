@@ -20,11 +20,10 @@ use super::CallControl;
 const PATIENCE: Duration = Duration::from_secs(60);
 
 #[derive(Debug, PartialEq)]
-#[expect(clippy::large_enum_variant, reason = "only a test's record")]
 enum Seen {
     Want(bool),
     Forget,
-    Voice(Frame),
+    Voice(Box<Frame>),
 }
 
 #[derive(Clone)]
@@ -50,7 +49,7 @@ async fn play_gate(socket: UdpSocket, voice: mpsc::UnboundedSender<Seen>) {
             let packet = Packet::parse(&buffer[..length]).unwrap();
             circuit.handle_packet(Instant::now(), &packet);
             circuit.set_signals(Instant::now(), circuit.peer_signals());
-            let _ = packet.voice.map(|frame| voice.send(Seen::Voice(i1::decode(frame))));
+            let _ = packet.voice.map(|frame| voice.send(Seen::Voice(i1::decode(frame).into())));
         }
         if let Some(keep_alive) = circuit.poll_keep_alive(Instant::now(), &mut buffer) {
             let _ = socket.send(keep_alive).await;
@@ -146,7 +145,7 @@ async fn an_utterance_reaches_the_gate_and_a_colleague_though_its_socket_closes_
     talker.0.close(None).await.unwrap();
 
     for frame in words {
-        assert_eq!(seen(&mut centre.air).await, Seen::Voice(frame));
+        assert_eq!(seen(&mut centre.air).await, Seen::Voice(frame.into()));
         let [low, high] = frame[0].to_le_bytes();
         assert_eq!(colleague.next().await.into_data()[4..], [low, high, 0, 0].repeat(160));
     }
