@@ -92,10 +92,10 @@ fn each_network_has_its_own_link_and_channels() {
         dcs.handle_connected(now, &network, Ipv4Addr::LOCALHOST.into());
         assert_eq!(dcs.poll_transmit().unwrap().0, network);
         dcs.handle_message(now, &network, In::InterfaceInd { version: Version::LATEST });
-        dcs.handle_message(now, &network, list(&[101]));
         while dcs.poll_transmit().is_some() {
             dcs.handle_message(now, &network, In::ConfigurationAck { cause: Cause::UnknownObject });
         }
+        dcs.handle_message(now, &network, list(&[101]));
     }
     dcs.handle_disconnected(now, &"north".into());
     let channels = dcs.state().channels;
