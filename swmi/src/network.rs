@@ -176,10 +176,11 @@ impl Network {
             (Uplink::Connection(reference, Tpdu::Request { priority, tsdu }), Some(from)) => {
                 self.on_request(now, from, reference, priority, tsdu);
             }
+            (Uplink::Connection(reference, _), _) if self.links.is_order(tti, reference) => {
+                self.links.complete_order(tti, reference);
+            }
             (Uplink::Connection(reference, tpdu), Some(from)) => {
-                if !self.links.complete_order(tti, reference) {
-                    self.on_call_tpdu(now, from, reference, tpdu);
-                }
+                self.on_call_tpdu(now, from, reference, tpdu)
             }
             (Uplink::Short(tsdu), Some(from)) => self.on_short(now, from, tsdu),
             (Uplink::Traffic(channel, block), Some(from)) => self.on_block(now, from, channel, block),

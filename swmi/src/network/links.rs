@@ -143,13 +143,15 @@ impl Links {
         }
     }
 
-    /// Closes an order with X_EMPTY (4.3.6.1). Says whether the connection was one.
-    pub fn complete_order(&mut self, tti: Tti, reference: ConnectionRef) -> bool {
-        let was_order = self.links.get_mut(&tti).is_some_and(|link| link.orders.remove(&reference));
-        if was_order {
+    pub fn is_order(&self, tti: Tti, reference: ConnectionRef) -> bool {
+        self.links.get(&tti).is_some_and(|link| link.orders.contains(&reference))
+    }
+
+    /// Closes an order with X_EMPTY (4.3.6.1).
+    pub fn complete_order(&mut self, tti: Tti, reference: ConnectionRef) {
+        if self.links.get_mut(&tti).is_some_and(|link| link.orders.remove(&reference)) {
             self.send(tti, reference, Tpdu::Disconnect(None));
         }
-        was_order
     }
 
     pub fn poll_transmit(&mut self) -> Option<(Tti, Downlink)> {

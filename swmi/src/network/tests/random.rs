@@ -8,7 +8,7 @@ use super::bench::*;
 fn random_command(random: &mut fastrand::Rng, bench: &Bench) -> Command {
     let mut anybody =
         || if random.u8(..4) == 0 { address("101900000") } else { bench.address(random.usize(..5)) };
-    let called = vec![anybody(), anybody()];
+    let called = [anybody(), anybody()];
     match random.u8(..10) {
         0 | 1 => Command::Call(CallRequest::new(
             called[..random.usize(1..=2)].to_vec(),
