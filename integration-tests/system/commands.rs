@@ -29,7 +29,7 @@ async fn init_writes_private_valid_files_and_never_overwrites() {
     assert_eq!(fs::read_dir(folder.path().join("a")).unwrap().count(), 3, "--check writes nothing");
 
     fs::remove_file(folder.path().join("a/centre.toml")).unwrap();
-    assert!(run(&["init", "a"]).fails().await.contains("dac.toml already exists"));
+    assert!(run(&["init", "a"]).fails().await.contains("network.toml already exists"));
     assert!(centre("a").is_err(), "a new token would not match the file that is left");
 }
 

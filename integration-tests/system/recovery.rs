@@ -1,6 +1,7 @@
 //! Any part may start last, stop or crash.
 
 use reqwest::Method;
+use serde_json::Value;
 
 use crate::harness::{Part, System};
 
@@ -24,14 +25,23 @@ async fn a_monitored_talkgroup_returns_after_a_crash_of_the_dac_or_the_network()
     let mut system = System::running().await;
     let radio = system.radio();
     let mut dispatcher = system.dispatcher(&radio.channel).await;
-    for part in [Part::Dac, Part::Network] {
-        drop(system.take(part));
-        dispatcher.monitoring(&radio.channel, false).await;
-        system.start(part).await;
-        system.ready().await;
-        dispatcher.monitoring(&radio.channel, true).await;
-        system.converse(&mut dispatcher, &radio.channel, &radio).await;
-    }
+
+    drop(system.take(Part::Network));
+    dispatcher.monitoring(&radio.channel, false).await;
+    system.start(Part::Network).await;
+    system.ready().await;
+    dispatcher.monitoring(&radio.channel, true).await;
+    system.converse(&mut dispatcher, &radio.channel, &radio).await;
+
+    // The loss of R6-I3 does not end speech by itself, so only the state shows this one.
+    drop(system.take(Part::Dac));
+    system.centre.state("the loss of the link", |state| state["networks"][0]["link"] == "down").await;
+    system.start(Part::Dac).await;
+    system.ready().await;
+    let rejoined = |gate: &Value| gate["state"] == "busy" && gate["channel"] == *radio.channel;
+    let gates = |state: &Value| state["networks"][0]["gates"].as_array().unwrap().iter().any(rejoined);
+    system.centre.state("a gate in the talkgroup", gates).await;
+    system.converse(&mut dispatcher, &radio.channel, &radio).await;
 }
 
 #[tokio::test]

@@ -1,0 +1,111 @@
+//! The one R6-I3 link (5.4.2, 5.5.1, 5.5.2), and what its loss means (6.1.2).
+
+use std::{
+    net::{IpAddr, SocketAddr},
+    time::Instant,
+};
+
+use r6dc_r6::i3::{DacLink, DcsMessage, LinkEvent, ReleaseReason, Version};
+
+use super::Dac;
+use crate::outbox::Event;
+
+/// Why a connection does not become the link. The owner closes it.
+#[derive(Debug, Clone, Copy, PartialEq, Eq, thiserror::Error)]
+#[non_exhaustive]
+pub enum ConnectError {
+    #[error("the DCS at {0} already holds the link, and a DAC serves one DCS")]
+    InUse(IpAddr),
+    #[error(transparent)]
+    Negotiation(#[from] ReleaseReason),
+}
+
+#[derive(Debug)]
+pub(super) struct Link {
+    supervision: DacLink,
+    peer: IpAddr,
+}
+
+impl Link {
+    pub fn deadline(&self) -> Option<Instant> {
+        self.supervision.poll_timeout()
+    }
+
+    fn released(&mut self) -> Option<ReleaseReason> {
+        std::iter::from_fn(|| self.supervision.poll_event()).find_map(|event| match event {
+            LinkEvent::Released(reason) => Some(reason),
+            LinkEvent::Up(_) => None,
+        })
+    }
+
+    fn dps(&self) -> Option<SocketAddr> {
+        let given = self.supervision.circuits()?;
+        let ip = if given.ip().is_unspecified() { self.peer } else { given.ip() };
+        Some(SocketAddr::new(ip.to_canonical(), given.port()))
+    }
+}
+
+impl Dac {
+    /// A new connection from `peer` has sent its `first` message. It becomes the link if that negotiates a
+    /// version and no link is up. A refusal changes nothing.
+    pub fn handle_connect(
+        &mut self,
+        now: Instant,
+        peer: IpAddr,
+        first: DcsMessage,
+    ) -> Result<Version, ConnectError> {
+        let mut link = Link { supervision: DacLink::new(now, self.timers, Version::LATEST), peer };
+        let name = first.name();
+        link.supervision.handle_message(now, first);
+        let Some(version) = link.supervision.version() else {
+            return Err(link.released().unwrap_or(ReleaseReason::NotNegotiated(name)).into());
+        };
+        if let Some(live) = &self.link {
+            return Err(ConnectError::InUse(live.peer));
+        }
+        self.set_link(now, Some(link));
+        self.drain_link(now);
+        Ok(version)
+    }
+
+    /// A later message of the connection that is the link.
+    pub fn handle_message(&mut self, now: Instant, message: DcsMessage) {
+        let Some(link) = &mut self.link else { return };
+        match link.supervision.handle_message(now, message) {
+            Some(request) => self.handle_request(now, request),
+            None => self.drain_link(now),
+        }
+    }
+
+    /// The link's connection has closed. Calls in progress go on.
+    pub fn handle_disconnect(&mut self, now: Instant) {
+        self.set_link(now, None);
+    }
+
+    pub(super) fn link_timeout(&mut self, now: Instant) {
+        if let Some(link) = &mut self.link {
+            link.supervision.handle_timeout(now);
+            self.drain_link(now);
+        }
+    }
+
+    fn drain_link(&mut self, now: Instant) {
+        let Some(link) = &mut self.link else { return };
+        self.out.dps = link.dps().or(self.out.dps);
+        self.out.messages.extend(std::iter::from_fn(|| link.supervision.poll_transmit()));
+        if let Some(reason) = link.released() {
+            self.out.events.push_back(Event::LinkReleased(reason));
+            self.set_link(now, None);
+        }
+    }
+
+    fn set_link(&mut self, now: Instant, link: Option<Link>) {
+        self.out.link_up = link.is_some();
+        self.out.messages.clear();
+        self.link = link;
+        // Each gate decides anew whether it takes calls.
+        for gate in self.gates().collect::<Vec<_>>() {
+            self.with_gate(now, gate, |_, _| ());
+        }
+    }
+}

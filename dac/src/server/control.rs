@@ -1,0 +1,65 @@
+//! The I3 port. A new connection is kept apart from the link until it has sent its first message.
+
+use std::{collections::VecDeque, net::SocketAddr, time::Duration};
+
+use futures_util::StreamExt;
+use r6dc_r6::i3::{DacCodec, DcsMessage, ReleaseReason};
+use tokio::{
+    net::{TcpListener, TcpStream},
+    sync::mpsc,
+    time::{sleep, timeout},
+};
+use tokio_util::{codec::Framed, task::AbortOnDropHandle};
+use tracing::warn;
+
+use super::driver::Input;
+
+/// One more closes the oldest, so that silent connections cannot keep the DCS out.
+const MOST_CANDIDATES: usize = 16;
+const PAUSE_AFTER_ERROR: Duration = Duration::from_millis(500);
+
+pub(super) type Connection = Framed<TcpStream, DacCodec>;
+
+/// `patience` is how long a connection may take to send its first message (5.5.1).
+pub(super) async fn accept(listener: TcpListener, patience: Duration, inbox: mpsc::Sender<Input>) {
+    let mut candidates = VecDeque::<(SocketAddr, AbortOnDropHandle<()>)>::new();
+    loop {
+        let (stream, peer) = match listener.accept().await {
+            Ok(accepted) => accepted,
+            Err(error) => {
+                warn!("cannot accept an I3 connection: {error}");
+                sleep(PAUSE_AFTER_ERROR).await;
+                continue;
+            }
+        };
+        candidates.retain(|(_, task)| !task.is_finished());
+        if candidates.len() >= MOST_CANDIDATES
+            && let Some((peer, task)) = candidates.pop_front()
+        {
+            drop(task);
+            let cause = format!("it sent no message while {MOST_CANDIDATES} newer ones arrived");
+            let _ = inbox.send(Input::Rejected { peer, cause }).await;
+        }
+        let inbox = inbox.clone();
+        let task = tokio::spawn(async move {
+            let input = match first_message(stream, patience).await {
+                Ok((connection, first)) => Input::Candidate { peer, connection: Box::new(connection), first },
+                Err(cause) => Input::Rejected { peer, cause: cause.to_string() },
+            };
+            // It fails only when the DAC is stopping.
+            let _ = inbox.send(input).await;
+        });
+        candidates.push_back((peer, AbortOnDropHandle::new(task)));
+    }
+}
+
+async fn first_message(
+    stream: TcpStream,
+    patience: Duration,
+) -> Result<(Connection, DcsMessage), Box<dyn std::error::Error + Send + Sync>> {
+    stream.set_nodelay(true)?;
+    let mut connection = Framed::new(stream, DacCodec);
+    let frame = timeout(patience, connection.next()).await.map_err(|_| ReleaseReason::DcsSilent)?;
+    let first = frame.ok_or("it closed without a message")???;
+    Ok((connection, first))
+}
