@@ -18,17 +18,23 @@ ranged_id!(
     ChannelId(u16), "a channel", 0..=4095
 );
 ranged_id!(
-    /// Names a transport connection at both ends. Our own rule: the terminal opens 0 to 3, the network 4 to 7.
-    ConnectionRef(u8), "a connection reference", 0..=7
+    /// Names a transport connection at both ends. Our own rule: each kind of opener has a pool of its own.
+    ConnectionRef(u8), "a connection reference", 0..=14
 );
 
 impl ConnectionRef {
     pub const FIRST_OF_TERMINAL: Self = Self(0);
     pub const FIRST_OF_NETWORK: Self = Self(4);
+    /// The network's deliveries, which go on beside any call.
+    pub const FIRST_OF_DELIVERIES: Self = Self(8);
+    /// The terminal's transactions without speech.
+    pub const FIRST_OF_REQUESTS: Self = Self(12);
 
-    /// Gives this reference and moves on within its half, so that a late message never meets a new connection.
+    /// Gives this reference and moves on within its pool, so that a late message never meets a new connection.
     pub fn take(&mut self) -> Self {
-        std::mem::replace(self, Self(self.0 & 4 | (self.0 + 1) & 3))
+        let next =
+            if *self == Self::MAX { Self::FIRST_OF_REQUESTS } else { Self(self.0 & 12 | (self.0 + 1) & 3) };
+        std::mem::replace(self, next)
     }
 }
 

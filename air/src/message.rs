@@ -2,6 +2,7 @@
 
 mod cause;
 mod coding;
+mod dispatch;
 mod elements;
 mod group_list;
 mod lsdu;
@@ -10,6 +11,7 @@ mod tsdu;
 
 pub use cause::Cause;
 pub use coding::DecodeError;
+pub use dispatch::{MailId, ShortMessage, Situation, SituationKind};
 pub use elements::*;
 pub use group_list::{GroupList, OpenChannelEntry, TalkGroupEntry};
 pub use lsdu::{EndToEnd, TalkerAddress, VoiceControl};

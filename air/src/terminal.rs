@@ -8,23 +8,35 @@ mod event;
 mod group;
 mod private_call;
 mod registration;
+mod request;
+mod selection;
 
 use std::{collections::VecDeque, time::Instant};
 
 use r6dc_service::earliest;
-use r6dc_tetrapol::{Address, CallPriority, GroupCall};
+use r6dc_tetrapol::{Address, CallPriority, SystemMode};
 
-use self::{circuit::Circuit, group::Groups, private_call::PrivateCall, registration::Registration};
+use self::{
+    circuit::Circuit,
+    group::Groups,
+    private_call::{Offer, PrivateCall},
+    registration::Registration,
+    request::Transaction,
+    selection::Selection,
+};
 pub use self::{
-    command::{CallRequest, Command, Refusal},
-    config::{TerminalConfig, TerminalTimers},
-    directory::Directory,
+    command::{Availability, CallRequest, Command, MessagePolicy, OutgoingMessage, Refusal, Request},
+    config::{Role, TerminalConfig, TerminalTimers},
+    directory::{Directory, OpenChannel},
     event::{Event, IncomingCall, PttRefusal, TransmitEnd},
 };
 use crate::{
     bearer::{ConnectionRef, Downlink, Tpdu, Uplink},
-    message::{Cause, Tsdu},
+    message::{Cause, MailId, ShortMessage, Tsdu},
 };
+
+/// The network repeats only the delivery in hand, so a short memory is enough.
+const REMEMBERED_MAIL: usize = 16;
 
 /// A terminal without I/O. After any `handle_*`, drain `poll_transmit` and `poll_event`.
 #[derive(Debug)]
@@ -33,12 +45,26 @@ pub struct Terminal {
     registration: Registration,
     /// When the link counts as lost, unless the cell's broadcast is heard again.
     link_deadline: Option<Instant>,
+    /// As the cell last broadcast it.
+    cell_mode: SystemMode,
+    /// As the user was last told.
+    mode: SystemMode,
     directory: Directory,
+    selection: Selection,
     groups: Groups,
     call: Option<PrivateCall>,
-    accepts_implicit_calls: bool,
+    request: Option<Transaction>,
+    /// A call that came in during a request.
+    held_offer: Option<Offer>,
+    /// Until then, a call that comes in is the one accepted for the implicit address.
+    implicit_offer_due: Option<Instant>,
+    availability: Availability,
+    manual_key: Option<u32>,
+    hidden: bool,
+    recent_mail: VecDeque<MailId>,
     circuit: Circuit,
     next_connection: ConnectionRef,
+    next_request: ConnectionRef,
     uplink: VecDeque<Uplink>,
     events: VecDeque<Event>,
 }
@@ -51,11 +77,21 @@ impl Terminal {
             registration: Registration::NoLink,
             link_deadline: None,
             directory: Directory::default(),
+            cell_mode: SystemMode::Normal,
+            mode: SystemMode::Normal,
+            selection: Selection::default(),
             groups: Groups::default(),
             call: None,
-            accepts_implicit_calls: false,
+            request: None,
+            held_offer: None,
+            implicit_offer_due: None,
+            availability: Availability::default(),
+            manual_key: None,
+            hidden: false,
+            recent_mail: VecDeque::new(),
             circuit: Circuit::default(),
             next_connection: ConnectionRef::FIRST_OF_TERMINAL,
+            next_request: ConnectionRef::FIRST_OF_REQUESTS,
             uplink: VecDeque::new(),
             events: VecDeque::new(),
         }
@@ -65,8 +101,9 @@ impl Terminal {
         self.config.address
     }
 
+    /// In FBM32 there is nobody to register with, and hearing the cell counts.
     pub fn is_registered(&self) -> bool {
-        matches!(self.registration, Registration::Registered)
+        matches!(self.registration, Registration::Registered | Registration::Isolated { .. })
     }
 
     /// What the terminal may take part in. Empty while it is not registered.
@@ -74,8 +111,12 @@ impl Terminal {
         &self.directory
     }
 
-    pub fn selected(&self) -> Option<GroupCall> {
-        self.groups.selected
+    pub fn mode(&self) -> SystemMode {
+        self.mode
+    }
+
+    pub fn forwarded_to(&self) -> Option<Address> {
+        self.config.forwarded_to
     }
 
     /// The bearer is ready: the terminal attaches to its cell and registers.
@@ -95,8 +136,18 @@ impl Terminal {
 
     pub fn handle_command(&mut self, now: Instant, command: Command) -> Result<(), Refusal> {
         match command {
-            Command::Select(call) => self.select(now, Some(call)),
-            Command::Deselect => self.select(now, None),
+            Command::Select(call) => self.select(now, vec![call], false),
+            Command::Scan { calls, priority } => self.select(now, calls, priority),
+            Command::ResumeScan => return self.resume_scan(now),
+            Command::EnterFallback => return self.enter_fallback(now),
+            Command::Deselect => self.select(now, Vec::new(), false),
+            Command::SetExternalGroups(groups) => {
+                self.update_directory(now, |directory| directory.set_external(groups));
+            }
+            Command::Intrude(caller) => return self.intrude(now, caller),
+            Command::Transfer { to, subaddress } => return self.transfer(to, subaddress),
+            Command::ListenTo { target, duration } => return self.listen_to(target, duration),
+            Command::Request(request) => return self.begin_request(now, request),
             Command::Call(request) => return self.place_call(now, request),
             Command::Answer => return self.answer(now),
             Command::HangUp => return self.hang_up(now),
@@ -104,7 +155,13 @@ impl Terminal {
             Command::Ptt(false) => self.release_ptt(now),
             Command::Speech(frame) => self.speak(frame),
             Command::SetTransmitPriority(priority) => self.config.transmit_priority = priority,
-            Command::AcceptImplicitCalls(accept) => self.accepts_implicit_calls = accept,
+            Command::SetAvailability(availability) => {
+                if std::mem::replace(&mut self.availability, availability).messages != availability.messages {
+                    self.attach();
+                }
+            }
+            Command::SetManualKey(modifier) => self.set_manual_key(modifier),
+            Command::HideIdentity(hidden) => self.hidden = hidden,
         }
         Ok(())
     }
@@ -120,6 +177,11 @@ impl Terminal {
             }
             Downlink::Connection(reference, tpdu) if self.registration.uses(reference) => {
                 self.on_registration_tpdu(now, tpdu);
+            }
+            Downlink::Connection(reference, tpdu)
+                if self.request.as_ref().is_some_and(|request| request.connection == reference) =>
+            {
+                self.on_request_tpdu(now, reference, tpdu);
             }
             Downlink::Connection(reference, tpdu) => self.on_call_tpdu(now, reference, tpdu),
             Downlink::Signalling(channel, tsdu) if self.circuit.is_on(channel) => self.on_datagram(now, tsdu),
@@ -137,7 +199,9 @@ impl Terminal {
         }
         self.registration_timeout(now);
         self.call_timeout(now);
+        self.request_timeout(now);
         self.group_timeout(now);
+        self.scan_timeout(now);
         self.circuit_timeout(now);
     }
 
@@ -154,17 +218,18 @@ impl Terminal {
             self.link_deadline,
             self.registration.deadline(),
             self.call.as_ref().and_then(PrivateCall::deadline),
+            self.request.as_ref().map(|request| request.deadline),
             self.groups.deadline(),
+            self.selection.deadline(),
             self.circuit.deadline(),
         ])
     }
 
     fn on_datagram(&mut self, now: Instant, tsdu: Tsdu) {
         match tsdu {
-            Tsdu::DSystemInfo { .. } => self.on_system_info(now),
-            _ if !self.is_registered() => {}
-            Tsdu::DGroupList { list } => self.update_directory(now, |directory| directory.set_list(&list)),
-            Tsdu::DCallWaiting { reference, priority } => self.on_call_waiting(reference, priority),
+            Tsdu::DSystemInfo { info } => self.on_system_info(now, &info),
+            _ if !matches!(self.registration, Registration::Registered) => {}
+            Tsdu::DCallWaiting { reference, priority } => self.on_call_waiting(now, reference, priority),
             Tsdu::DReturn { cause } => self.on_return(now, cause),
             tsdu => self.on_group_datagram(now, tsdu),
         }
@@ -174,15 +239,15 @@ impl Terminal {
     fn on_request(&mut self, now: Instant, reference: ConnectionRef, priority: CallPriority, tsdu: Tsdu) {
         match tsdu {
             Tsdu::DCallSetup { calling_adr, parameters, subaddress } => {
-                return self.on_call_setup(
-                    now,
-                    reference,
-                    priority,
-                    &calling_adr,
-                    parameters.unwrap_or_default(),
-                    subaddress,
-                );
+                let parameters = parameters.unwrap_or_default();
+                let offer = Offer { connection: reference, priority, calling_adr, parameters, subaddress };
+                return self.on_call_setup(now, offer);
             }
+            Tsdu::DDataMsgDown { data } => match ShortMessage::decode(&data) {
+                Some(message) => self.on_mail(message.id, Event::Message(message)),
+                None => return self.abort(reference, Cause::MANDATORY_IE_MISSING),
+            },
+            Tsdu::DExtendedStatus { situation } => self.on_mail(situation.id, Event::Situation(situation)),
             Tsdu::DRelease { cause } => self.on_release(now, cause),
             Tsdu::DInformationDelivery { talkgroups } => {
                 self.update_directory(now, |directory| directory.set_delivered(talkgroups));
@@ -191,6 +256,23 @@ impl Terminal {
             _ => return self.abort(reference, Cause::TSDU_UNKNOWN),
         }
         self.send(reference, Tpdu::Confirm);
+    }
+
+    fn on_mail(&mut self, id: MailId, event: Event) {
+        if !self.recent_mail.contains(&id) {
+            self.recent_mail.truncate(REMEMBERED_MAIL - 1);
+            self.recent_mail.push_front(id);
+            self.events.push_back(event);
+        }
+    }
+
+    /// Whether a transaction can be opened.
+    fn check_service(&self) -> Result<(), Refusal> {
+        match self.registration {
+            Registration::Registered => Ok(()),
+            Registration::Isolated { .. } => Err(Refusal::WrongMode),
+            _ => Err(Refusal::NotRegistered),
+        }
     }
 
     /// Opens a transaction.

@@ -4,12 +4,17 @@
 
 mod broadcast;
 mod config;
+mod emergency;
 mod floor;
 mod group_call;
 mod implicit;
 mod links;
+mod mail;
+mod mode;
+mod open_channel;
 mod private_call;
 mod registration;
+mod request;
 mod session;
 #[cfg(test)]
 mod tests;
@@ -20,13 +25,15 @@ use std::{
 };
 
 use r6dc_air::{
-    bearer::{ConnectionRef, Downlink, Tpdu, Tti, Uplink},
+    bearer::{ChannelId, Downlink, Tpdu, Tti, Uplink},
     message::{Cause, Tsdu},
+    terminal::MessagePolicy,
 };
-use r6dc_tetrapol::{Address, CallPriority, CellId, CoverageId, GroupCall};
+use r6dc_tetrapol::{Address, CallPriority, CellId, CoverageId, OpenChannelId};
 
 pub use self::config::{
-    CellConfig, CoverageConfig, GroupConfig, NetworkConfig, NetworkTimers, SubscriberConfig,
+    CellConfig, CoverageConfig, EmergencyHandling, FunctionConfig, GroupConfig, NetworkConfig, NetworkTimers,
+    OpenChannelConfig, OrganisationConfig, SubscriberConfig,
 };
 use self::{
     links::Links,
@@ -52,13 +59,23 @@ pub enum LinkError {
 pub struct Network {
     config: NetworkConfig,
     started: Instant,
+    cells: BTreeMap<CellId, mode::Cell>,
     coverages: BTreeMap<CoverageId, Vec<CellId>>,
     subscribers: BTreeMap<Address, Subscriber>,
     /// The members of each implicit address.
     implicit: BTreeMap<Address, Vec<Address>>,
     links: Links,
     sessions: Sessions,
-    activations: BTreeMap<GroupCall, group_call::Activation>,
+    challenged: BTreeMap<Tti, request::Challenged>,
+    activations: BTreeMap<ChannelId, group_call::Activation>,
+    open_channels: BTreeMap<OpenChannelId, open_channel::OpenChannel>,
+    emergency_channels: BTreeMap<CellId, emergency::EmergencyChannel>,
+    /// Of D_GROUP_LIST.
+    revision: u8,
+    emergencies: BTreeMap<Address, emergency::Emergency>,
+    /// By explicit or implicit address, oldest first.
+    mailboxes: BTreeMap<Address, Vec<mail::Mail>>,
+    last_mail: u32,
     calls: BTreeMap<CallId, PrivateCall>,
     next_call: CallId,
     timers: Timers,
@@ -71,7 +88,8 @@ enum Timer {
     GroupList,
     /// The next block of every traffic channel.
     Frame,
-    Activation(GroupCall),
+    Activation(ChannelId),
+    Emergency(Address),
     Call(CallId),
 }
 
@@ -111,8 +129,8 @@ impl Network {
         let mut implicit = BTreeMap::<_, Vec<_>>::new();
         let mut subscribers = BTreeMap::new();
         for range in &config.subscribers {
-            let subscriber = Subscriber::new(&config, range);
-            subscribers.extend(range.addresses().map(|address| (address, subscriber.clone())));
+            subscribers
+                .extend(range.addresses().map(|address| (address, Subscriber::new(&config, range, address))));
             if let Some(address) = range.implicit_address {
                 implicit.entry(address).or_default().extend(range.addresses());
             }
@@ -120,8 +138,9 @@ impl Network {
         let mut timers = Timers::default();
         timers.set(Timer::SystemInfo, now);
         timers.set(Timer::GroupList, now);
-        Self {
+        let mut network = Self {
             started: now,
+            cells: config.cells.iter().map(|cell| (cell.id, cell.into())).collect(),
             coverages: config
                 .coverages
                 .iter()
@@ -131,12 +150,24 @@ impl Network {
             implicit,
             links: Links::new(config.cells.iter().map(|cell| cell.id)),
             sessions: Sessions::default(),
+            challenged: BTreeMap::new(),
             activations: BTreeMap::new(),
+            open_channels: BTreeMap::new(),
+            emergency_channels: BTreeMap::new(),
+            revision: 1,
+            emergencies: BTreeMap::new(),
+            mailboxes: BTreeMap::new(),
+            last_mail: config.first_mail_id,
             calls: BTreeMap::new(),
             next_call: CallId::default(),
             timers,
             config,
-        }
+        };
+        let open = network.config.open_channels.iter().filter(|channel| channel.open);
+        network.open_channels = open
+            .map(|it| (it.id, network.plan_open_channel(it, CallPriority::Routine, Vec::new())))
+            .collect();
+        network
     }
 
     /// Gives a new terminal's link its identity; `None` when all are taken.
@@ -158,9 +189,12 @@ impl Network {
             return Ok(());
         }
         let cell = self.links.cell(tti).ok_or(LinkError::NotAttached)?;
-        let from = self.links.address(tti).map(|address| Sender { tti, address });
+        let from = self.links.address(tti).map(|address| Sender { tti, address, cell });
         match (uplink, from) {
             (Uplink::Tune(channel), _) => self.tune(tti, channel),
+            (Uplink::Traffic(channel, block), _) => self.on_block(now, tti, channel, block),
+            // It has yet to hear that the cell is on its own.
+            _ if !self.connected(cell, cell) => {}
             (
                 Uplink::Connection(
                     reference,
@@ -179,11 +213,20 @@ impl Network {
             (Uplink::Connection(reference, _), _) if self.links.is_order(tti, reference) => {
                 self.links.complete_order(tti, reference);
             }
+            (Uplink::Connection(reference, _), _) if self.links.is_delivery(tti, reference) => {
+                if let Some(delivery) = self.links.complete_delivery(tti) {
+                    self.on_delivered(&delivery);
+                }
+            }
+            (Uplink::Connection(reference, tpdu), Some(from))
+                if self.challenged.get(&tti).is_some_and(|request| request.connection == reference) =>
+            {
+                self.on_challenge_answer(now, from, &tpdu);
+            }
             (Uplink::Connection(reference, tpdu), Some(from)) => {
                 self.on_call_tpdu(now, from, reference, tpdu)
             }
             (Uplink::Short(tsdu), Some(from)) => self.on_short(now, from, tsdu),
-            (Uplink::Traffic(channel, block), Some(from)) => self.on_block(now, from, channel, block),
             _ => {}
         }
         Ok(())
@@ -195,7 +238,8 @@ impl Network {
                 Timer::SystemInfo => self.broadcast_system_info(now),
                 Timer::GroupList => self.broadcast_group_lists(now),
                 Timer::Frame => self.on_frame(now),
-                Timer::Activation(call) => self.announce_activation(now, call),
+                Timer::Activation(channel) => self.announce_activation(now, channel),
+                Timer::Emergency(address) => self.decide_emergency(address, true),
                 Timer::Call(id) => self.call_timeout(now, id),
             }
         }
@@ -210,29 +254,15 @@ impl Network {
         self.timers.queue.first().map(|(deadline, _)| *deadline)
     }
 
-    /// A terminal opens a transaction.
-    fn on_request(
-        &mut self,
-        now: Instant,
-        from: Sender,
-        reference: ConnectionRef,
-        priority: CallPriority,
-        tsdu: Tsdu,
-    ) {
-        match tsdu {
-            Tsdu::UCallSetup { setup } => self.set_up_call(now, from, reference, priority, setup),
-            Tsdu::UTerminate { .. } => {
-                self.links.send(from.tti, reference, Tpdu::Disconnect(None));
-                self.on_terminate(now, from.address);
-            }
-            // 4.3.3 (d)
-            _ => self.links.refuse(from.tti, reference, Cause::TSDU_UNKNOWN),
-        }
-    }
-
     fn on_short(&mut self, now: Instant, from: Sender, tsdu: Tsdu) {
         match tsdu {
             Tsdu::UGroupActivation { group } => self.activate_group(now, from, group),
+            Tsdu::UEchActivation { cell } => self.activate_emergency_channel(now, from, cell),
+            Tsdu::UAttach { requests_messages: true, .. } => {
+                self.attach(from.address, MessagePolicy::Requested)
+            }
+            Tsdu::UAttach { allows_messages: true, .. } => self.attach(from.address, MessagePolicy::Allowed),
+            Tsdu::UAttach { .. } => self.attach(from.address, MessagePolicy::Barred),
             Tsdu::UCallAccepted { reference } => self.on_waiting_answer(now, from.address, reference, true),
             Tsdu::UCallRejected { reference } => self.on_waiting_answer(now, from.address, reference, false),
             _ => {}
@@ -245,4 +275,5 @@ impl Network {
 struct Sender {
     tti: Tti,
     address: Address,
+    cell: CellId,
 }

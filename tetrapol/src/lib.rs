@@ -4,6 +4,7 @@ mod address;
 mod identity;
 mod mode;
 mod priority;
+mod short_message;
 
 pub use address::{Address, AddressError, SubAddress};
 pub use identity::{
@@ -11,3 +12,4 @@ pub use identity::{
 };
 pub use mode::SystemMode;
 pub use priority::{CallPriority, TransmitPriority};
+pub use short_message::{FunctionalAddress, Recipient, StatusContent};

@@ -6,7 +6,7 @@ use r6dc_tetrapol::{
     CallPriority, CellId, CoverageId, GroupId, OpenChannelId, OrganisationId, SystemMode, TransmitPriority,
 };
 
-use super::Cause;
+use super::{Cause, MailId};
 use crate::bearer::ChannelId;
 
 /// Why octets are not a message.
@@ -125,6 +125,7 @@ numbers! {
     ChannelId, ChannelId::new, ChannelId::get;
     CoverageId, CoverageId::new, CoverageId::get;
     GroupId, GroupId::new, GroupId::get;
+    MailId, MailId::new, MailId::get;
     OpenChannelId, OpenChannelId::new, OpenChannelId::get;
     OrganisationId, OrganisationId::new, OrganisationId::get;
     TransmitPriority, TransmitPriority::new, TransmitPriority::get;
@@ -207,6 +208,19 @@ impl<T, C: Coding<T>> Coding<Option<T>> for Trailing<C> {
         if let Some(value) = value {
             C::write(value, writer);
         }
+    }
+}
+
+/// All the remaining octets.
+pub(super) struct Rest;
+
+impl Coding<Vec<u8>> for Rest {
+    fn read(reader: &mut Reader) -> Option<Vec<u8>> {
+        Some(std::iter::from_fn(|| reader.bits(8).map(|octet| octet as u8)).collect())
+    }
+
+    fn write(octets: &Vec<u8>, writer: &mut Writer) {
+        octets.iter().for_each(|&octet| writer.bits(8, octet.into()));
     }
 }
 

@@ -1,7 +1,10 @@
 //! Information elements that several messages share.
 
-use r6dc_tetrapol::{Address, CellId, CoverageId, GroupCall, GroupId, OpenChannelId, SubAddress, Talkgroup};
+use r6dc_tetrapol::{
+    Address, CallPriority, CellId, CoverageId, GroupCall, GroupId, OpenChannelId, SubAddress, Talkgroup,
+};
 
+use super::OpenChannelEntry;
 use super::coding::{After, Bits, Coding, Counted, Digits, Own, Reader, Tagged, Writer, records};
 use crate::bearer::ChannelId;
 
@@ -177,6 +180,13 @@ impl From<CellId> for PaddedCell {
 impl Key {
     pub const CLEAR: Self = Self { key_type: 0, key_index: 0 };
 
+    /// The key of the base network, by an index of our choice.
+    pub const NETWORK: Self = Self { key_type: 0, key_index: 1 };
+
+    pub fn new(encrypted: bool) -> Self {
+        if encrypted { Self::NETWORK } else { Self::CLEAR }
+    }
+
     pub fn is_encrypted(self) -> bool {
         self.key_index != 0
     }
@@ -198,6 +208,11 @@ impl GroupHeader {
             group_id: talkgroup.group,
             coverage_id: talkgroup.coverage.get(),
         }
+    }
+
+    pub fn open_channel(id: OpenChannelId, priority: CallPriority) -> Self {
+        let hook = if priority == CallPriority::Broadcast { Self::BROADCAST } else { Self::OPEN };
+        Self { hook, r#type: 0, group_id: OpenChannelEntry::combined_group(id), coverage_id: id.get() }
     }
 
     /// An open channel's number stands in the coverage field, as in D_GROUP_LIST.

@@ -1,6 +1,6 @@
 //! The body of D_GROUP_LIST (5.1.3).
 
-use r6dc_tetrapol::GroupId;
+use r6dc_tetrapol::{GroupId, OpenChannelId};
 
 use super::{
     PaddedCell,
@@ -34,6 +34,16 @@ records! {
         add: bool as After<2, Bits<1>>,
         mbn: bool as Bits<1>,
         neighbouring_cell: u16 as Bits<12>,
+    }
+}
+
+impl OpenChannelEntry {
+    /// Our own reading: a channel that is listed without a priority merges its talkgroups.
+    pub const MERGING: u8 = 0;
+
+    /// Our own numbering of the group that stands for several participants of a channel (5.5.1).
+    pub fn combined_group(channel: OpenChannelId) -> GroupId {
+        GroupId::new(4096 - u16::from(channel.get())).unwrap_or(GroupId::MAX)
     }
 }
 

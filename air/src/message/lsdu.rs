@@ -26,6 +26,13 @@ messages! {
     EndToEnd;
 
     0x01 "TP_ADDRESS" TpAddress { talker: TalkerAddress as Own }
+    /// `duration` counts steps of 4 s, from 0 for the first.
+    0x03 "AMBIENCE_LISTENING" AmbienceListening {
+        keypad_locked: bool as Bits<1>,
+        duration: u8 as Bits<3>,
+        transmit_priority: TransmitPriority as Bits<4>,
+        called_adr: Address as Own,
+    }
     /// The address is not to be shown.
     0x05 "TP_ADDRESS_INHIB" TpAddressInhib { talker: TalkerAddress as Own }
 }

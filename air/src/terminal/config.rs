@@ -10,8 +10,19 @@ pub struct TerminalConfig {
     pub address: Address,
     /// The cell that it attaches to.
     pub cell: CellId,
+    pub role: Role,
     pub transmit_priority: TransmitPriority,
+    /// Where its calls are forwarded. It brings the network into line at each registration.
+    pub forwarded_to: Option<Address>,
     pub timers: TerminalTimers,
+}
+
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub enum Role {
+    /// Follows merges, broadcasts and the fallback channel by itself.
+    Radio,
+    /// Goes only where it is sent (PAS 0001-5-4, 5.8.6.1).
+    Gate,
 }
 
 impl TerminalConfig {
@@ -19,6 +30,8 @@ impl TerminalConfig {
         Self {
             address,
             cell,
+            role: Role::Radio,
+            forwarded_to: None,
             transmit_priority: TransmitPriority::STANDARD,
             timers: TerminalTimers::default(),
         }
@@ -44,6 +57,14 @@ pub struct TerminalTimers {
     pub t711: Seconds,
     /// Set-up of an outgoing call (5.4.4).
     pub t712: Seconds,
+    /// Answer to an emergency, which may wait for a dispatcher (5.7.4).
+    pub t75a: Seconds,
+    /// Any other transaction without speech (5.5.2).
+    pub t770: Seconds,
+    /// While it runs, a repeated notification is not told again (5.5.3.1).
+    pub t779: Seconds,
+    /// How long a scan skips a communication after it is resumed.
+    pub scan_suspension: Seconds,
     /// Activation of a group (5.5.5).
     pub t773: Seconds,
     /// How long a PTT press waits for the floor (PAS 0001-3-4, 5.3.2).
@@ -68,6 +89,10 @@ impl Default for TerminalTimers {
             t710: Seconds::from_secs(35),
             t711: Seconds::from_secs(10),
             t712: Seconds::from_secs(75),
+            t75a: Seconds::from_secs(90),
+            t770: Seconds::from_secs(8),
+            t779: Seconds::from_secs(2),
+            scan_suspension: Seconds::from_secs(10),
             t773: Seconds::from_secs(4),
             ptt_wait: Seconds::from_millis(200),
             link_silence: Seconds::from_secs(7),

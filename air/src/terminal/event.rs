@@ -1,8 +1,15 @@
 //! What a terminal tells its user.
 
-use r6dc_tetrapol::{Address, CallPriority, GroupCall, SubAddress};
+use std::time::Duration;
 
-use crate::{VoiceFrame, message::Cause};
+use r6dc_tetrapol::{
+    Address, CallPriority, CellId, GroupCall, OpenChannelId, OrganisationId, SubAddress, SystemMode,
+};
+
+use crate::{
+    VoiceFrame,
+    message::{Cause, ShortMessage, Situation},
+};
 
 #[derive(Debug, Clone, PartialEq, Eq)]
 #[non_exhaustive]
@@ -14,6 +21,11 @@ pub enum Event {
     RegistrationRefused(Cause),
     /// The network has gone quiet. The terminal counts its link as down: close it, and make a new one.
     LinkSilent,
+    /// The cell went to this mode in a way that needs a new registration: out of FBM31, or into or out of
+    /// FBM32. `Unregistered`, `Registered` and `ModeChanged` follow, in that order.
+    Reselecting(SystemMode),
+    /// `Terminal::mode` has changed. It comes only while the terminal is registered.
+    ModeChanged(SystemMode),
     /// `Terminal::directory` has changed.
     DirectoryChanged,
     /// A group communication of the directory became active or inactive in the cell, selected or not.
@@ -36,7 +48,7 @@ pub enum Event {
 
     /// A private call rings. The terminal has left its group, if it had one, until `Released`.
     Incoming(IncomingCall),
-    /// The network took the outgoing call.
+    /// The network took the outgoing call, or the request.
     Proceeding,
     /// The called party is being rung.
     Alerting,
@@ -48,6 +60,31 @@ pub enum Event {
     /// the place of a less urgent one, the cause is `TERMINAL_PREEMPTED` and `Incoming` follows.
     Released {
         cause: Cause,
+    },
+
+    TransferRefused(Cause),
+    /// The other party listens in: the radio presses PTT by itself for this long, and wants speech once
+    /// `TransmitStarted` comes. A gate ignores such a request.
+    Listened(Duration),
+
+    RequestEnded {
+        failure: Option<Cause>,
+    },
+    /// A status or a text. Several terminals may get the same one, with the same `id`; none gets it twice.
+    Message(ShortMessage),
+    /// An emergency or a lost call, told to every registered terminal of a dispatch centre, however busy.
+    Situation(Situation),
+    /// The emergency channel of `cell` was opened for, or by, `address` (5.7.8). Every terminal in its
+    /// coverage hears this, after `DirectoryChanged` has listed the channel.
+    EmergencyOpened {
+        cell: CellId,
+        address: Address,
+    },
+    /// The same for a crisis channel (5.5.3.1).
+    CrisisOpened {
+        channel: OpenChannelId,
+        address: Address,
+        organisation: OrganisationId,
     },
 
     /// Somebody else has the floor.
@@ -77,6 +114,8 @@ pub struct IncomingCall {
     pub subaddress: Option<SubAddress>,
     pub priority: CallPriority,
     pub from_pabx: bool,
+    /// A radio answers it by itself, without a sound. A gate rings as for any call.
+    pub silent: bool,
 }
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]

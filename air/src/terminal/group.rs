@@ -1,25 +1,27 @@
-//! Taking part in group communications (5.5).
+//! Taking part in group communications (5.5, 5.7).
 
 use std::{collections::BTreeMap, time::Instant};
 
 use r6dc_service::earliest;
-use r6dc_tetrapol::GroupCall;
+use r6dc_tetrapol::{CallPriority, GroupCall, GroupId};
 
 use super::{Directory, Event, PttRefusal, Terminal, expired};
 use crate::{
     bearer::{ChannelId, Uplink},
-    message::{Cause, GroupHeader, Tsdu},
+    message::{Cause, GroupHeader, GroupList, Tsdu},
 };
 
 #[derive(Debug, Default)]
 pub(super) struct Groups {
-    pub selected: Option<GroupCall>,
     /// The group whose traffic channel the terminal is on.
-    joined: Option<GroupCall>,
+    pub joined: Option<GroupCall>,
     /// What the control channel says is active, whether or not the terminal has a right to it.
     active: BTreeMap<GroupCall, Activation>,
-    /// Runs from the request for an activation (5.5.5).
-    t773: Option<Instant>,
+    /// The activation that was asked for, and its T773 (5.5.5).
+    pub activating: Option<(GroupCall, Instant)>,
+    compositions: BTreeMap<GroupId, Vec<GroupId>>,
+    /// Notifications that were told, each with its T779.
+    notified: Vec<(Event, Instant)>,
 }
 
 #[derive(Debug, Clone, Copy)]
@@ -33,7 +35,12 @@ struct Activation {
 
 impl Groups {
     pub fn deadline(&self) -> Option<Instant> {
-        earliest([self.t773, self.active.values().map(|activation| activation.expires).min()])
+        let t773 = self.activating.map(|(_, t773)| t773);
+        earliest([t773, self.active.values().map(|activation| activation.expires).min()])
+    }
+
+    pub fn is_active(&self, call: GroupCall) -> bool {
+        self.active.contains_key(&call)
     }
 }
 
@@ -42,14 +49,6 @@ impl Terminal {
     pub fn active_groups(&self) -> impl Iterator<Item = (GroupCall, bool)> {
         let reported = self.groups.active.iter().filter(|(_, activation)| activation.reported);
         reported.map(|(call, activation)| (*call, activation.encrypted))
-    }
-
-    pub(super) fn select(&mut self, now: Instant, call: Option<GroupCall>) {
-        if self.groups.selected != call {
-            self.leave_group_channel(now, Cause::NORMAL);
-            self.groups.selected = call;
-            self.follow_selection(now);
-        }
     }
 
     pub(super) fn update_directory(&mut self, now: Instant, change: impl FnOnce(&mut Directory)) {
@@ -68,23 +67,54 @@ impl Terminal {
 
     pub(super) fn on_group_datagram(&mut self, now: Instant, tsdu: Tsdu) {
         match tsdu {
+            Tsdu::DGroupComposition { group_id, group_ids } => {
+                self.groups.compositions.insert(group_id, group_ids);
+            }
+            Tsdu::DGroupList { list } => self.on_group_list(now, &list),
             Tsdu::DGroupActivation { group, channel, key, .. } => {
                 if let Some(call) = group.call() {
                     self.on_activation(now, call, channel.channel_id, key.is_encrypted());
                 }
             }
-            Tsdu::DGroupReject { group, cause }
-                if self.groups.t773.is_some() && group.call() == self.groups.selected =>
-            {
-                self.fail_activation(cause);
+            Tsdu::DEchActivation { cell, channel, key } => {
+                self.on_activation(now, GroupCall::Emergency(cell), channel.channel_id, key.is_encrypted());
             }
-            Tsdu::DGroupIdle { cause } => {
+            Tsdu::DGroupReject { group, cause } => self.on_reject(group.call(), cause),
+            Tsdu::DEchReject { cell, cause } => self.on_reject(Some(GroupCall::Emergency(cell)), cause),
+            Tsdu::DGroupIdle { cause } | Tsdu::DGroupEnd { cause } => {
                 if let Some(call) = self.groups.joined {
                     self.end_activation(now, call, cause);
                 }
             }
             Tsdu::DCallEnd { call } => self.end_activation(now, call, Cause::NORMAL),
+            Tsdu::DEmergencyNotification { cell, calling_adr } => {
+                self.notify(now, Event::EmergencyOpened { cell, address: calling_adr });
+            }
+            Tsdu::DCrisisNotification { calling_adr, organisation, coverage_id, .. } => {
+                if let (Ok(channel), Ok(organisation)) =
+                    (i64::from(coverage_id).try_into(), i64::from(organisation).try_into())
+                {
+                    self.notify(now, Event::CrisisOpened { channel, address: calling_adr, organisation });
+                }
+            }
             _ => {}
+        }
+    }
+
+    fn on_group_list(&mut self, now: Instant, list: &GroupList) {
+        // The next channel of the same number may have other participants.
+        let mut compositions = std::mem::take(&mut self.groups.compositions);
+        compositions.retain(|id, _| list.open_channels.iter().any(|entry| entry.group_id == *id));
+        self.update_directory(now, |directory| directory.set_list(list, &compositions));
+        self.groups.compositions = compositions;
+        self.selection.emergency.take_if(|call| !self.directory.offers(*call));
+    }
+
+    fn notify(&mut self, now: Instant, event: Event) {
+        self.groups.notified.retain(|(_, t779)| now < *t779);
+        if self.groups.notified.iter().all(|(told, _)| *told != event) {
+            self.groups.notified.push((event.clone(), now + self.config.timers.t779));
+            self.events.push_back(event);
         }
     }
 
@@ -93,13 +123,16 @@ impl Terminal {
             self.end_activation(now, call, Cause::COMMUNICATION_CHANGE);
         }
         let expires = now + self.config.timers.activation_silence;
-        self.groups
-            .active
-            .entry(call)
-            .or_insert(Activation { channel, encrypted, expires, reported: false })
-            .expires = expires;
+        let new = Activation { channel, encrypted, expires, reported: false };
+        self.groups.active.entry(call).or_insert(new).expires = expires;
         self.report_activity();
         self.follow_selection(now);
+    }
+
+    fn on_reject(&mut self, call: Option<GroupCall>, cause: Cause) {
+        if self.groups.activating.is_some_and(|(asked, _)| Some(asked) == call) {
+            self.fail_activation(cause);
+        }
     }
 
     fn end_activation(&mut self, now: Instant, call: GroupCall, cause: Cause) {
@@ -115,6 +148,7 @@ impl Terminal {
         if let Some(Activation { reported: true, encrypted, .. }) = ended {
             self.events.push_back(Event::CellActivity { call, active: false, encrypted });
         }
+        self.follow_selection(now);
     }
 
     pub(super) fn forget_activations(&mut self) {
@@ -130,15 +164,11 @@ impl Terminal {
         }
     }
 
-    /// Goes to the traffic channel of the selected group, if it is active and the terminal is free (4.3.9).
-    pub(super) fn follow_selection(&mut self, now: Instant) {
-        if self.call.is_none()
-            && self.groups.joined.is_none()
-            && let Some(call) = self.groups.selected.filter(|&call| self.directory.offers(call))
-            && let Some(&Activation { channel, encrypted, .. }) = self.groups.active.get(&call)
-        {
+    /// Goes to the traffic channel of an active group (4.3.9).
+    pub(super) fn join(&mut self, now: Instant, call: GroupCall) {
+        if let Some(&Activation { channel, encrypted, .. }) = self.groups.active.get(&call) {
             self.groups.joined = Some(call);
-            self.groups.t773 = None;
+            self.groups.activating = None;
             self.events.push_back(Event::Activated { call, encrypted });
             self.enter_channel(now, channel);
         }
@@ -146,44 +176,57 @@ impl Terminal {
 
     /// Leaves the group's traffic channel, and gives up any press made for the group.
     pub(super) fn leave_group_channel(&mut self, now: Instant, cause: Cause) {
-        if self.groups.t773.is_some() {
+        if self.groups.activating.is_some() {
             self.fail_activation(cause);
         }
         if let Some(call) = self.groups.joined.take() {
             self.leave_channel(now);
             self.events.push_back(Event::Deactivated { call, cause });
+        } else if self.call.is_none() {
+            // The fallback channel, if any.
+            self.leave_channel(now);
         }
     }
 
     /// The traffic channel went quiet.
     pub(super) fn lose_group_channel(&mut self, now: Instant) {
-        if let Some(call) = self.groups.joined {
-            self.end_activation(now, call, Cause::POOR_TCH_QUALITY);
+        match self.groups.joined {
+            Some(call) => self.end_activation(now, call, Cause::POOR_TCH_QUALITY),
+            None => {
+                self.leave_group_channel(now, Cause::POOR_TCH_QUALITY);
+                self.follow_selection(now);
+            }
         }
     }
 
-    /// Asks the network to activate the selected group (5.5.5).
-    pub(super) fn request_activation(&mut self, now: Instant) -> Result<(), PttRefusal> {
-        let call = self.groups.selected.filter(|_| self.call.is_none()).ok_or(PttRefusal::NoCall)?;
-        let request = match call {
-            GroupCall::Talkgroup(talkgroup) if self.directory.offers(call) => {
+    /// Asks the network to activate a group (5.5.5).
+    pub(super) fn request_activation(&mut self, now: Instant, call: GroupCall) {
+        self.groups.activating = Some((call, now + self.config.timers.t773));
+        if self.groups.is_active(call) {
+            return;
+        }
+        self.uplink.push_back(Uplink::Short(match call {
+            GroupCall::Talkgroup(talkgroup) => {
                 Tsdu::UGroupActivation { group: GroupHeader::talkgroup(talkgroup) }
             }
-            _ => return Err(PttRefusal::Activation(Cause::CELL_OUTSIDE_COVERAGE)),
-        };
-        self.groups.t773 = Some(now + self.config.timers.t773);
-        self.uplink.push_back(Uplink::Short(request));
-        Ok(())
+            GroupCall::OpenChannel(id) => {
+                let priority =
+                    self.directory.open_channel(id).map_or(CallPriority::Routine, |it| it.priority);
+                Tsdu::UGroupActivation { group: GroupHeader::open_channel(id, priority) }
+            }
+            GroupCall::Emergency(cell) => Tsdu::UEchActivation { cell },
+        }));
     }
 
-    fn fail_activation(&mut self, cause: Cause) {
-        self.groups.t773 = None;
+    pub(super) fn fail_activation(&mut self, cause: Cause) {
+        self.groups.activating = None;
         self.refuse_press(PttRefusal::Activation(cause));
     }
 
     pub(super) fn group_timeout(&mut self, now: Instant) {
-        if expired(self.groups.t773, now) {
+        if expired(self.groups.activating.map(|(_, t773)| t773), now) {
             self.fail_activation(Cause::APPLICATION_EVENT);
+            self.follow_selection(now);
         }
         while let Some((&call, activation)) =
             self.groups.active.iter_mut().find(|(_, activation)| activation.expires <= now)

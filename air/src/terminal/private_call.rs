@@ -2,9 +2,9 @@
 
 use std::time::Instant;
 
-use r6dc_tetrapol::{CallPriority, SubAddress};
+use r6dc_tetrapol::{Address, CallPriority, SubAddress};
 
-use super::{CallRequest, Event, IncomingCall, Refusal, Terminal, expired};
+use super::{CallRequest, Event, IncomingCall, Refusal, Role, Terminal, expired};
 use crate::{
     bearer::{ChannelId, ConnectionRef, Tpdu, Uplink},
     message::{Adr, CallSetup, Cause, Key, SetupParameters, Tsdu},
@@ -19,6 +19,18 @@ pub(super) struct PrivateCall {
     phase: Phase,
     /// T710, T711 or T712, or the wait for D_RELEASE.
     deadline: Option<Instant>,
+    /// The connection of a request to transfer the call.
+    transfer: Option<ConnectionRef>,
+}
+
+/// A D_CALL_SETUP.
+#[derive(Debug)]
+pub(super) struct Offer {
+    pub connection: ConnectionRef,
+    pub priority: CallPriority,
+    pub calling_adr: Adr,
+    pub parameters: SetupParameters,
+    pub subaddress: Option<SubAddress>,
 }
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
@@ -38,6 +50,10 @@ impl PrivateCall {
         self.deadline
     }
 
+    pub fn is_connected(&self) -> bool {
+        self.phase == Phase::Connected
+    }
+
     fn is_established(&self) -> bool {
         matches!(self.phase, Phase::Connected | Phase::Returned(_))
     }
@@ -52,24 +68,45 @@ impl Terminal {
         if !priority.suits_private_call() {
             return Err(Refusal::Invalid("a private call is routine, flash or emergency"));
         }
-        if !self.is_registered() {
-            return Err(Refusal::NotRegistered);
-        }
-        if self.call.is_some() {
+        let parameters = SetupParameters { sil: silent, id: self.hidden, ..SetupParameters::default() };
+        self.begin_call(
+            now,
+            priority,
+            Tsdu::UCallSetup { setup: CallSetup { parameters, called, subaddress } },
+        )
+    }
+
+    pub(super) fn intrude(&mut self, now: Instant, calling_adr: Address) -> Result<(), Refusal> {
+        self.begin_call(now, CallPriority::Routine, Tsdu::UCallIntrusionPc { calling_adr })
+    }
+
+    fn begin_call(&mut self, now: Instant, priority: CallPriority, tsdu: Tsdu) -> Result<(), Refusal> {
+        self.check_service()?;
+        if self.call.is_some() || self.is_in_brief_request() {
             return Err(Refusal::Busy);
         }
         self.leave_group_channel(now, Cause::TERMINAL_PREEMPTED);
-        let parameters = SetupParameters { sil: silent, ..SetupParameters::default() };
-        let connection =
-            self.open(priority, Tsdu::UCallSetup { setup: CallSetup { parameters, called, subaddress } });
+        let connection = self.open(priority, tsdu);
         let deadline = Some(now + self.config.timers.t712);
-        self.call = Some(PrivateCall { connection, priority, phase: Phase::Calling, deadline });
+        self.call =
+            Some(PrivateCall { connection, priority, phase: Phase::Calling, deadline, transfer: None });
         Ok(())
     }
 
-    pub(super) fn on_call_waiting(&mut self, reference: u16, priority: CallPriority) {
-        let accept =
-            self.accepts_implicit_calls && self.call.as_ref().is_none_or(|call| call.priority < priority);
+    pub(super) fn transfer(&mut self, to: Address, subaddress: Option<SubAddress>) -> Result<(), Refusal> {
+        let mut call = self.call.take_if(|call| call.is_connected()).ok_or(Refusal::NoCall)?;
+        call.transfer = Some(self.open(call.priority, Tsdu::UTransferReq { to, subaddress }));
+        self.call = Some(call);
+        Ok(())
+    }
+
+    pub(super) fn on_call_waiting(&mut self, now: Instant, reference: u16, priority: CallPriority) {
+        let accept = self.availability.implicit_calls
+            && self.call.as_ref().is_none_or(|call| call.priority < priority)
+            && (priority == CallPriority::Emergency || !self.is_in_brief_request());
+        if accept {
+            self.implicit_offer_due = Some(now + self.config.timers.t711);
+        }
         self.uplink.push_back(Uplink::Short(if accept {
             Tsdu::UCallAccepted { reference }
         } else {
@@ -77,23 +114,29 @@ impl Terminal {
         }));
     }
 
-    pub(super) fn on_call_setup(
-        &mut self,
-        now: Instant,
-        connection: ConnectionRef,
-        priority: CallPriority,
-        caller: &Adr,
-        parameters: SetupParameters,
-        subaddress: Option<SubAddress>,
-    ) {
-        let &Adr::Rfsi(caller) = caller else { return self.abort(connection, Cause::ADDRESS_UNPARSABLE) };
+    pub(super) fn on_call_setup(&mut self, now: Instant, offer: Offer) {
+        // The network may have carried the request out already, so its outcome must be told first.
+        if self.is_in_brief_request() {
+            self.held_offer = Some(offer);
+            return;
+        }
+        let Offer { connection, priority, calling_adr, parameters, subaddress } = offer;
+        let Adr::Rfsi(caller) = calling_adr else { return self.abort(connection, Cause::ADDRESS_UNPARSABLE) };
+        if self.implicit_offer_due.take().is_none_or(|due| due <= now) {
+            match self.availability.explicit_calls {
+                None => return self.abort(connection, Cause::CALLED_BARRED),
+                Some(least) if priority < least => return self.abort(connection, Cause::CALLED_BUSY),
+                Some(_) => {}
+            }
+        }
         // The network offers a call only to a terminal that it holds to be free, so it wins any crossing (4.3.4.1).
         self.quit_call(Cause::TERMINAL_PREEMPTED);
         self.drop_call(now, Cause::TERMINAL_PREEMPTED);
         self.leave_group_channel(now, Cause::TERMINAL_PREEMPTED);
         self.send(connection, Tpdu::Confirm);
         let deadline = Some(now + self.config.timers.t710);
-        self.call = Some(PrivateCall { connection, priority, phase: Phase::Ringing, deadline });
+        self.call =
+            Some(PrivateCall { connection, priority, phase: Phase::Ringing, deadline, transfer: None });
         let from_pabx = parameters.origin == SetupParameters::FROM_PABX;
         self.events.push_back(Event::Incoming(IncomingCall {
             caller,
@@ -101,7 +144,12 @@ impl Terminal {
             subaddress,
             priority,
             from_pabx,
+            silent: parameters.sil,
         }));
+        if parameters.sil && self.config.role == Role::Radio {
+            // It rings, so it cannot refuse.
+            let _ = self.answer(now);
+        }
     }
 
     pub(super) fn answer(&mut self, now: Instant) -> Result<(), Refusal> {
@@ -126,6 +174,15 @@ impl Terminal {
     }
 
     pub(super) fn on_call_tpdu(&mut self, now: Instant, connection: ConnectionRef, tpdu: Tpdu) {
+        if let Tpdu::Disconnect(tsdu) = &tpdu {
+            self.held_offer.take_if(|offer| offer.connection == connection);
+            if let Some(call) = &mut self.call
+                && call.transfer.take_if(|transfer| *transfer == connection).is_some()
+                && let Some(Tsdu::DTransferNak { cause } | Tsdu::DRefusal { cause }) = tsdu
+            {
+                return self.events.push_back(Event::TransferRefused(*cause));
+            }
+        }
         let Some(call) =
             self.call.as_mut().filter(|call| call.connection == connection && !call.is_established())
         else {

@@ -1,13 +1,13 @@
-//! Registration (5.3.3).
+//! Registration (5.3.3), attachment (5.2.6), and following the cell's mode.
 
 use std::time::Instant;
 
-use r6dc_tetrapol::CallPriority;
+use r6dc_tetrapol::{CallPriority, SystemMode};
 
-use super::{Directory, Event, Terminal, expired};
+use super::{Directory, Event, MessagePolicy, Terminal, expired, request::forwarding};
 use crate::{
-    bearer::{ConnectionRef, Tpdu},
-    message::{Cause, Status, Tsdu},
+    bearer::{ChannelId, ConnectionRef, Tpdu, Uplink},
+    message::{Cause, CellDetails, Status, SystemInfo, Tsdu},
 };
 
 #[derive(Debug, Clone, Copy)]
@@ -23,6 +23,10 @@ pub(super) enum Registration {
         retry: Instant,
     },
     Registered,
+    /// FBM32: the cell has one open channel, and takes no registration (5.3.1.1).
+    Isolated {
+        channel: ChannelId,
+    },
 }
 
 impl Registration {
@@ -33,16 +37,48 @@ impl Registration {
     pub fn deadline(&self) -> Option<Instant> {
         match *self {
             Self::Requested { t702: deadline, .. } | Self::Failed { retry: deadline } => Some(deadline),
-            Self::NoLink | Self::Listening | Self::Registered => None,
+            Self::NoLink | Self::Listening | Self::Registered | Self::Isolated { .. } => None,
         }
     }
 }
 
 impl Terminal {
-    pub(super) fn on_system_info(&mut self, now: Instant) {
+    pub(super) fn on_system_info(&mut self, now: Instant, info: &SystemInfo) {
         self.link_deadline = Some(now + self.config.timers.link_silence);
-        if matches!(self.registration, Registration::Listening) {
-            self.register(now);
+        let before = std::mem::replace(&mut self.cell_mode, info.mode);
+        // PAS 0001-5-4, 6.2.2.2 and 6.2.3
+        if before != info.mode && (before >= SystemMode::Fbm31 || info.mode == SystemMode::Fbm32) {
+            if self.is_registered() {
+                self.events.push_back(Event::Reselecting(info.mode));
+            }
+            self.lose_registration(now, Registration::Listening);
+        }
+        match (self.registration, &info.details) {
+            (Registration::Listening, CellDetails::Isolated(cell)) if info.mode == SystemMode::Fbm32 => {
+                self.registration = Registration::Isolated { channel: cell.channel_id };
+                self.events.push_back(Event::Registered);
+                self.report_mode();
+                self.follow_selection(now);
+            }
+            (Registration::Listening, _) => self.register(now),
+            _ => self.report_mode(),
+        }
+    }
+
+    fn report_mode(&mut self) {
+        if self.is_registered() && std::mem::replace(&mut self.mode, self.cell_mode) != self.cell_mode {
+            self.events.push_back(Event::ModeChanged(self.mode));
+        }
+    }
+
+    /// Tells the network the terminal's settings.
+    pub(super) fn attach(&mut self) {
+        if self.check_service().is_ok() {
+            let policy = self.availability.messages;
+            self.uplink.push_back(Uplink::Short(Tsdu::UAttach {
+                allows_messages: policy != MessagePolicy::Barred,
+                requests_messages: policy == MessagePolicy::Requested,
+            }));
         }
     }
 
@@ -54,7 +90,7 @@ impl Terminal {
             serial_nb: address.get() % 100_000_000,
             reg_seq: 0,
             complete_reg: 1,
-            status: Status::default(),
+            status: Status { ren: self.config.forwarded_to.is_some(), ..Status::default() },
         };
         let connection = self.open(CallPriority::Routine, request);
         self.registration = Registration::Requested { connection, t702: now + self.config.timers.t702 };
@@ -62,11 +98,18 @@ impl Terminal {
 
     pub(super) fn on_registration_tpdu(&mut self, now: Instant, tpdu: Tpdu) {
         let cause = match tpdu {
-            Tpdu::Disconnect(Some(Tsdu::DRegistrationAck { host_adr, .. }))
+            Tpdu::Disconnect(Some(Tsdu::DRegistrationAck { host_adr, status, .. }))
                 if host_adr == self.config.address =>
             {
                 self.registration = Registration::Registered;
-                return self.events.push_back(Event::Registered);
+                self.events.push_back(Event::Registered);
+                self.report_mode();
+                self.attach();
+                // 5.3.3.2. The flag does not say to whom the network forwards, so a host is always sent.
+                if status.ren || self.config.forwarded_to.is_some() {
+                    self.open(CallPriority::Routine, forwarding(self.config.forwarded_to));
+                }
+                return;
             }
             Tpdu::Disconnect(Some(Tsdu::DRegistrationNak { cause, .. } | Tsdu::DRefusal { cause })) => cause,
             Tpdu::Disconnect(_) => Cause::IDENTIFICATION_ERROR,
@@ -85,8 +128,12 @@ impl Terminal {
     /// Ends everything that depends on the registration, without a word to the network.
     pub(super) fn lose_registration(&mut self, now: Instant, next: Registration) {
         if self.is_registered() {
+            self.registration = next;
+            self.selection.fallback = false;
+            self.held_offer = None;
+            self.end_request(now, Some(Cause::NETWORK_EVENT));
             self.leave_group_channel(now, Cause::NETWORK_EVENT);
-            self.update_directory(now, |directory| *directory = Directory::default());
+            self.update_directory(now, Directory::clear);
             self.forget_activations();
             self.end_call(now, Cause::NETWORK_EVENT);
             self.events.push_back(Event::Unregistered);

@@ -5,7 +5,7 @@ use serde::Serialize;
 
 use super::{
     CallReference, Cause, ConfigObject, ConfigQuery, DefaultCall, GateId, HandlerId, ListClass, ListEntry,
-    MessageReference, Reception, ReferenceType, Signalling, StatusContent, TrunkId, Version,
+    MessageReference, Reception, ReferenceType, Serial, Signalling, StatusContent, TrunkId, Version,
 };
 
 /// A message from the network's side. Each variant is the specification's name without `DAC_`.
@@ -55,6 +55,7 @@ pub enum DacMessage {
         organisation: OrganisationId,
         priority: CallPriority,
         needs_reply: bool,
+        serial: Option<Serial>,
     },
     /// 5.8.3.4
     DefaultCallInd { gate: GateId, reference: CallReference, call: DefaultCall },
@@ -75,6 +76,7 @@ pub enum DacMessage {
         application: u8,
         content: StatusContent,
         priority: CallPriority,
+        serial: Option<Serial>,
     },
     /// 5.9.3. `failure` is absent when the network took the message.
     StatusConf { gate: GateId, message: MessageReference, failure: Option<Cause> },

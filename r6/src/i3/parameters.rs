@@ -1,6 +1,7 @@
 //! Parameters of call control and data messages.
 
-use r6dc_tetrapol::{Address, GroupCall, GroupId, OrganisationId, ranged_id};
+pub use r6dc_tetrapol::{FunctionalAddress, Recipient, StatusContent};
+use r6dc_tetrapol::{GroupCall, ranged_id};
 use serde::{Deserialize, Serialize};
 
 ranged_id!(
@@ -30,6 +31,11 @@ impl CallReference {
 ranged_id!(
     /// Pairs a DCS_STATUS_REQ with its DAC_STATUS_CONF.
     MessageReference(u16), "a message reference", 0..=65535
+);
+
+ranged_id!(
+    /// Our own: tells an indication that is sent again on a new link from a new one.
+    Serial(u32), "a serial", 0..=0xffff_ffff
 );
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize)]
@@ -97,28 +103,4 @@ pub enum Reception {
     Begin,
     Address,
     End,
-}
-
-/// The content of a short message (5.9.1).
-#[derive(Debug, Clone, PartialEq, Eq, Serialize)]
-#[serde(rename_all = "snake_case")]
-pub enum StatusContent {
-    Code(u8),
-    Text(String),
-}
-
-/// Who receives a short message (5.9.3).
-#[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize)]
-#[serde(rename_all = "snake_case")]
-pub enum Recipient {
-    Address(Address),
-    Group(GroupId),
-    Functional(FunctionalAddress),
-}
-
-/// A list of recipients that the network looks up in the sender's organisation.
-#[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize)]
-pub struct FunctionalAddress {
-    pub organisation: OrganisationId,
-    pub function: u8,
 }

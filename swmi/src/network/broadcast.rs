@@ -3,8 +3,11 @@
 use std::time::{Duration, Instant};
 
 use r6dc_air::{
-    bearer::{Downlink, Tti},
-    message::{CellDetails, ConnectedCell, GroupList, RadioParameters, SystemInfo, TalkGroupEntry, Tsdu},
+    bearer::{ChannelId, Downlink, Tti},
+    message::{
+        CellDetails, ConnectedCell, GroupList, IsolatedCell, RadioParameters, SystemInfo, TalkGroupEntry,
+        Tsdu,
+    },
 };
 use r6dc_tetrapol::{CellId, SystemMode};
 
@@ -30,19 +33,49 @@ impl Network {
     }
 
     pub(super) fn broadcast_group_lists(&mut self, now: Instant) {
-        for cell in &self.config.cells {
-            self.links.send_to_cell(cell.id, &self.group_list(cell.id));
-        }
+        self.send_lists(&self.cells.keys().copied().collect::<Vec<_>>());
         self.timers.set(Timer::GroupList, now + self.config.timers.d720);
+    }
+
+    /// A channel was set up or released in these cells.
+    pub(super) fn revise_lists(&mut self, cells: &[CellId]) {
+        self.revision = self.revision % 7 + 1;
+        self.send_lists(cells);
+    }
+
+    fn send_lists(&mut self, cells: &[CellId]) {
+        for &cell in cells {
+            for tsdu in self.lists(cell) {
+                self.links.send_to_cell(cell, &tsdu);
+            }
+        }
     }
 
     /// All that a cell repeats about its group communications.
     pub(super) fn cell_broadcast(&self, cell: CellId) -> Vec<Tsdu> {
-        std::iter::once(self.group_list(cell)).chain(self.activations_in(cell)).collect()
+        self.lists(cell).into_iter().chain(self.activations_in(cell)).collect()
     }
 
-    fn system_info(&self, now: Instant, cell_id: CellId) -> Tsdu {
+    pub(super) fn system_info(&self, now: Instant, cell_id: CellId) -> Tsdu {
         let halves = now.duration_since(self.started).as_secs() / SYSTEM_INFO_PERIOD.as_secs();
+        let (mode, bch) = (self.mode(cell_id), halves % 2 == 1);
+        if mode != SystemMode::Normal {
+            let cell = IsolatedCell {
+                cell_id,
+                bn_id: self.bn_id(),
+                u_ch_scrambling: 0,
+                radio: RadioParameters::default(),
+                band: 0,
+                channel_id: self
+                    .cells
+                    .get(&cell_id)
+                    .and_then(|cell| cell.fallback_channel)
+                    .unwrap_or(ChannelId::MIN),
+            };
+            return Tsdu::DSystemInfo {
+                info: SystemInfo { mode, bch, details: CellDetails::Isolated(cell) },
+            };
+        }
         let cell = ConnectedCell {
             roam: false,
             exp: false,
@@ -66,19 +99,27 @@ impl Network {
             min_service_class: 0,
             superframe_cpt: (halves / 2 % 4096) as u16,
         };
-        Tsdu::DSystemInfo {
-            info: SystemInfo {
-                mode: SystemMode::Normal,
-                bch: halves % 2 == 1,
-                details: CellDetails::Connected(cell),
-            },
-        }
+        Tsdu::DSystemInfo { info: SystemInfo { mode, bch, details: CellDetails::Connected(cell) } }
     }
 
-    fn group_list(&self, cell: CellId) -> Tsdu {
+    /// The compositions come first, so that a terminal knows its rights when it reads the list.
+    fn lists(&self, cell: CellId) -> Vec<Tsdu> {
+        if !self.connected(cell, cell) {
+            return Vec::new();
+        }
         let here = self.coverages.iter().filter(|(_, cells)| cells.contains(&cell));
         let talk_groups =
             here.map(|(id, _)| TalkGroupEntry { coverage_id: id.get(), neighbouring_cell: 0 }).collect();
-        Tsdu::DGroupList { list: GroupList { revision: 1, talk_groups, ..GroupList::default() } }
+        let open = self.open_channels.iter().filter(|(_, channel)| channel.cells.contains(&cell));
+        let emergency =
+            self.emergency_channels.keys().filter(|&&it| self.emergency_coverage(it).contains(&cell));
+        let list = GroupList {
+            revision: self.revision,
+            talk_groups,
+            emergency: emergency.map(|&it| it.into()).collect(),
+            open_channels: open.clone().map(|(&id, channel)| channel.entry(id)).collect(),
+            ..GroupList::default()
+        };
+        open.filter_map(|(&id, channel)| channel.composition(id)).chain([Tsdu::DGroupList { list }]).collect()
     }
 }

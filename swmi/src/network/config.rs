@@ -1,12 +1,9 @@
 //! The description of a network: cells, groups and subscribers.
 
-use std::collections::BTreeSet;
+mod validate;
 
-use r6dc_service::{
-    Seconds,
-    config::{ConfigError, Validate, check_unique},
-};
-use r6dc_tetrapol::{Address, CellId, CoverageId, GroupId, OrganisationId};
+use r6dc_service::Seconds;
+use r6dc_tetrapol::{Address, CellId, CoverageId, GroupId, OpenChannelId, OrganisationId};
 use serde::Deserialize;
 
 /// The `[network]` table.
@@ -22,6 +19,17 @@ pub struct NetworkConfig {
     pub coverages: Vec<CoverageConfig>,
     #[serde(default, rename = "group")]
     pub groups: Vec<GroupConfig>,
+    #[serde(default, rename = "open_channel")]
+    pub open_channels: Vec<OpenChannelConfig>,
+    #[serde(default, rename = "organisation")]
+    pub organisations: Vec<OrganisationConfig>,
+    /// Private calls and messages are signalled as encrypted. Nothing is ciphered.
+    #[serde(default)]
+    pub encrypted: bool,
+    /// Messages and signalling are numbered from here. It should differ at each start, so that a DAC does
+    /// not take a new message for a copy of one from before.
+    #[serde(skip)]
+    pub first_mail_id: u32,
     /// Only these may register: radios and gates alike.
     #[serde(default, rename = "subscriber")]
     pub subscribers: Vec<SubscriberConfig>,
@@ -39,6 +47,9 @@ pub struct CellConfig {
     /// A line access base station, not a radio cell.
     #[serde(default)]
     pub line: bool,
+    /// The radio switch that it hangs on.
+    #[serde(default)]
+    pub switch: u8,
 }
 
 #[derive(Debug, Clone, Deserialize)]
@@ -57,6 +68,74 @@ pub struct GroupConfig {
     #[serde(default)]
     pub name: String,
     pub coverage: CoverageId,
+    /// A dispatch centre grants it to its own gates (PAS 0001-5-4, 5.7.3).
+    #[serde(default)]
+    pub external: bool,
+    #[serde(default)]
+    pub encrypted: bool,
+}
+
+#[derive(Debug, Clone, Deserialize)]
+#[serde(deny_unknown_fields)]
+#[non_exhaustive]
+pub struct OpenChannelConfig {
+    pub id: OpenChannelId,
+    #[serde(default)]
+    pub name: String,
+    pub coverage: CoverageId,
+    /// Who takes part, unless the set-up says otherwise.
+    #[serde(default)]
+    pub groups: Vec<GroupId>,
+    /// It is set up from the start.
+    #[serde(default)]
+    pub open: bool,
+    /// A routine set-up merges the talkgroups of its groups (PAS 0001-5-4, 5.8.6).
+    #[serde(default)]
+    pub merging: bool,
+    #[serde(default)]
+    pub encrypted: bool,
+}
+
+impl OpenChannelConfig {
+    /// D_GROUP_COMPOSITION holds no more.
+    pub const MOST_GROUPS: usize = 10;
+}
+
+#[derive(Debug, Clone, Deserialize)]
+#[serde(deny_unknown_fields)]
+#[non_exhaustive]
+pub struct OrganisationConfig {
+    pub id: OrganisationId,
+    #[serde(default)]
+    pub name: String,
+    #[serde(default)]
+    pub emergency: EmergencyHandling,
+    /// The channel opens only once a dispatcher accepts, or none has answered.
+    #[serde(default)]
+    pub ask_dispatcher: bool,
+    pub crisis_channel: Option<OpenChannelId>,
+    #[serde(default, rename = "function")]
+    pub functions: Vec<FunctionConfig>,
+}
+
+/// What the network opens for an emergency (PAS 0001-5-4, 5.8.4.2.1).
+#[derive(Debug, Clone, Copy, Default, PartialEq, Eq, Deserialize)]
+#[serde(rename_all = "snake_case")]
+#[non_exhaustive]
+pub enum EmergencyHandling {
+    #[default]
+    SingleSite,
+    Crisis,
+    None,
+}
+
+/// A functional address.
+#[derive(Debug, Clone, Deserialize)]
+#[serde(deny_unknown_fields)]
+#[non_exhaustive]
+pub struct FunctionConfig {
+    pub id: u8,
+    pub addresses: Vec<Address>,
 }
 
 /// `count` subscribers with consecutive addresses.
@@ -73,6 +152,19 @@ pub struct SubscriberConfig {
     pub groups: Vec<GroupId>,
     /// A call to this address goes to any one of them (PAS 0001-1-3, 4.2.1.2).
     pub implicit_address: Option<Address>,
+    /// It can be called by its own address.
+    #[serde(default = "yes")]
+    pub explicit: bool,
+    /// A gateway to a PABX.
+    #[serde(default)]
+    pub pabx: bool,
+    /// It is told of emergencies, and may open, release, clear and enter. By default those with an implicit
+    /// address are. One of organisation 0 serves every organisation.
+    pub dispatcher: Option<bool>,
+}
+
+fn yes() -> bool {
+    true
 }
 
 fn one() -> u16 {
@@ -84,6 +176,10 @@ fn first_organisation() -> OrganisationId {
 }
 
 impl SubscriberConfig {
+    pub fn is_dispatcher(&self) -> bool {
+        self.dispatcher.unwrap_or(self.implicit_address.is_some())
+    }
+
     pub fn addresses(&self) -> impl Iterator<Item = Address> {
         (0..self.count).filter_map(|offset| Address::new(self.address.get() + u32::from(offset)))
     }
@@ -100,6 +196,10 @@ pub struct NetworkTimers {
     pub t610: Seconds,
     /// Longest activation of a group.
     pub t611: Seconds,
+    /// Hang time of an emergency or crisis channel.
+    pub t620: Seconds,
+    /// Its longest activation.
+    pub t621: Seconds,
     /// Longest silence in a private call.
     pub t630: Seconds,
     /// Longest private call.
@@ -118,6 +218,8 @@ pub struct NetworkTimers {
     pub talker_silence: Seconds,
     /// Our own: wait for a terminal's next step in a transaction.
     pub transaction: Seconds,
+    /// Our own: wait for a dispatcher's word on an emergency.
+    pub dispatcher_reply: Seconds,
 }
 
 impl Default for NetworkTimers {
@@ -126,6 +228,8 @@ impl Default for NetworkTimers {
             t561: Seconds::from_secs(3),
             t610: Seconds::from_secs(3),
             t611: Seconds::from_secs(3600),
+            t620: Seconds::from_secs(10),
+            t621: Seconds::from_secs(3600),
             t630: Seconds::from_secs(120),
             t631: Seconds::from_secs(3600),
             t713: Seconds::from_secs(30),
@@ -135,6 +239,7 @@ impl Default for NetworkTimers {
             n601: 3,
             talker_silence: Seconds::from_secs(2),
             transaction: Seconds::from_secs(8),
+            dispatcher_reply: Seconds::from_secs(15),
         }
     }
 }
@@ -148,70 +253,18 @@ impl NetworkConfig {
     }
 
     pub fn talkgroup(&self, group: GroupId) -> Option<r6dc_tetrapol::Talkgroup> {
-        let config = self.groups.iter().find(|config| config.id == group)?;
-        Some(r6dc_tetrapol::Talkgroup { group, coverage: config.coverage })
+        Some(r6dc_tetrapol::Talkgroup { group, coverage: self.group(group)?.coverage })
     }
-}
 
-/// Fails on the first of `used` that no `[[network.TABLE]]` defines.
-fn check_defined<T: Ord + std::fmt::Display>(
-    key: &str,
-    used: impl IntoIterator<Item = T>,
-    table: &str,
-    defined: &BTreeSet<T>,
-) -> Result<(), ConfigError> {
-    match used.into_iter().find(|id| !defined.contains(id)) {
-        Some(id) => Err(ConfigError::invalid(
-            key,
-            format!("there is no {table} {id}; add a [[network.{table}]] for it"),
-        )),
-        None => Ok(()),
+    pub fn group(&self, id: GroupId) -> Option<&GroupConfig> {
+        self.groups.iter().find(|config| config.id == id)
     }
-}
 
-impl Validate for NetworkConfig {
-    fn validate(&self) -> Result<(), ConfigError> {
-        if self.base_network > 999 {
-            return Err(ConfigError::invalid("network.base_network", "it has at most three digits"));
-        }
-        if self.cells.is_empty() {
-            return Err(ConfigError::invalid("network.cell", "a network needs at least one cell"));
-        }
-        check_unique("network.cell.id", self.cells.iter().map(|cell| cell.id))?;
-        check_unique("network.coverage.id", self.coverages.iter().map(|coverage| coverage.id))?;
-        check_unique("network.group.id", self.groups.iter().map(|group| group.id))?;
-        let cells = self.cells.iter().map(|cell| cell.id).collect();
-        let coverages = self.coverages.iter().map(|coverage| coverage.id).collect();
-        let groups = self.groups.iter().map(|group| group.id).collect();
-        for coverage in &self.coverages {
-            check_defined("network.coverage.cells", coverage.cells.iter().copied(), "cell", &cells)?;
-            check_unique("network.coverage.cells", &coverage.cells)?;
-        }
-        check_defined(
-            "network.group.coverage",
-            self.groups.iter().map(|group| group.coverage),
-            "coverage",
-            &coverages,
-        )?;
-        for range in &self.subscribers {
-            if range.count == 0 || range.addresses().count() != usize::from(range.count) {
-                let problem = format!(
-                    "{} addresses from {} do not fit; give 1 or more, within nine digits",
-                    range.count, range.address
-                );
-                return Err(ConfigError::invalid("network.subscriber.count", problem));
-            }
-            if range.groups.len() > Self::MOST_GROUPS {
-                let problem = format!("a subscriber holds at most {} groups", Self::MOST_GROUPS);
-                return Err(ConfigError::invalid("network.subscriber.groups", problem));
-            }
-            check_defined("network.subscriber.groups", range.groups.iter().copied(), "group", &groups)?;
-        }
-        let implicit: BTreeSet<_> =
-            self.subscribers.iter().filter_map(|range| range.implicit_address).collect();
-        check_unique(
-            "network.subscriber.address",
-            self.subscribers.iter().flat_map(SubscriberConfig::addresses).chain(implicit),
-        )
+    pub fn open_channel(&self, id: OpenChannelId) -> Option<&OpenChannelConfig> {
+        self.open_channels.iter().find(|config| config.id == id)
+    }
+
+    pub fn organisation(&self, id: OrganisationId) -> Option<&OrganisationConfig> {
+        self.organisations.iter().find(|config| config.id == id)
     }
 }

@@ -56,8 +56,12 @@ impl Floor {
         if let State::Held(transmission) = &self.state { &transmission.opening } else { &[] }
     }
 
+    pub fn talker(&self) -> Option<Tti> {
+        if let State::Held(transmission) = &self.state { Some(transmission.talker) } else { None }
+    }
+
     fn is_held_by(&self, tti: Tti) -> bool {
-        matches!(&self.state, State::Held(transmission) if transmission.talker == tti)
+        self.talker() == Some(tti)
     }
 
     pub fn on_block(

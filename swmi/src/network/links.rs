@@ -4,11 +4,23 @@ use std::collections::{BTreeMap, BTreeSet, VecDeque};
 
 use r6dc_air::{
     bearer::{ChannelId, ConnectionRef, Downlink, Tpdu, Tti},
-    message::{Cause, Tsdu},
+    message::{Cause, MailId, Tsdu},
 };
 use r6dc_tetrapol::{Address, CallPriority, CellId};
 
 use super::LinkError;
+
+/// Beyond this many, mail waits in its mailbox.
+const MOST_DELIVERIES: usize = 2048;
+
+/// A copy of some mail, on its way to one terminal.
+#[derive(Debug)]
+pub(super) struct Delivery {
+    pub mailbox: Address,
+    pub id: MailId,
+    pub priority: CallPriority,
+    pub tsdu: Tsdu,
+}
 
 #[derive(Debug)]
 pub(super) struct Links {
@@ -27,6 +39,11 @@ struct Link {
     next_connection: ConnectionRef,
     /// Transactions of one message, which end with the terminal's acknowledgement.
     orders: BTreeSet<ConnectionRef>,
+    next_delivery: ConnectionRef,
+    /// Deliveries go one at a time.
+    delivering: Option<(ConnectionRef, Delivery)>,
+    /// Most urgent first.
+    deliveries: VecDeque<Delivery>,
 }
 
 impl Links {
@@ -45,11 +62,17 @@ impl Links {
         let last = self.last_tti.get();
         let circle = (last + 1..=Tti::MAX.get()).chain(Tti::MIN.get()..=last);
         let tti = circle.filter_map(Tti::new).find(|tti| !self.links.contains_key(tti))?;
-        let next_connection = ConnectionRef::FIRST_OF_NETWORK;
-        self.links.insert(
-            tti,
-            Link { cell: None, address: None, tuned: None, next_connection, orders: BTreeSet::new() },
-        );
+        let link = Link {
+            cell: None,
+            address: None,
+            tuned: None,
+            next_connection: ConnectionRef::FIRST_OF_NETWORK,
+            orders: BTreeSet::new(),
+            next_delivery: ConnectionRef::FIRST_OF_DELIVERIES,
+            delivering: None,
+            deliveries: VecDeque::new(),
+        };
+        self.links.insert(tti, link);
         self.last_tti = tti;
         Some(tti)
     }
@@ -116,6 +139,15 @@ impl Links {
         self.outbox.extend(listeners.map(|&tti| (tti, downlink.clone())));
     }
 
+    /// Takes the listeners of one cell off a channel.
+    pub fn disperse(&mut self, channel: ChannelId, cell: CellId, last_word: &Tsdu) {
+        let listeners = self.listeners.get(&channel).into_iter().flatten().copied();
+        for tti in listeners.filter(|&tti| self.cell(tti) == Some(cell)).collect::<Vec<_>>() {
+            self.send_to_terminal(tti, Downlink::Signalling(channel, last_word.clone()));
+            self.tune(tti, None);
+        }
+    }
+
     pub fn send(&mut self, tti: Tti, reference: ConnectionRef, tpdu: Tpdu) {
         self.send_to_terminal(tti, Downlink::Connection(reference, tpdu));
     }
@@ -152,6 +184,48 @@ impl Links {
         if self.links.get_mut(&tti).is_some_and(|link| link.orders.remove(&reference)) {
             self.send(tti, reference, Tpdu::Disconnect(None));
         }
+    }
+
+    /// Says whether the link had room for it.
+    pub fn deliver(&mut self, tti: Tti, delivery: Delivery) -> bool {
+        let has_room = |link: &&mut Link| link.deliveries.len() < MOST_DELIVERIES;
+        let Some(link) = self.links.get_mut(&tti).filter(has_room) else { return false };
+        let place = link.deliveries.partition_point(|earlier| earlier.priority >= delivery.priority);
+        link.deliveries.insert(place, delivery);
+        self.start_delivery(tti);
+        true
+    }
+
+    fn start_delivery(&mut self, tti: Tti) {
+        if let Some(link) = self.links.get_mut(&tti).filter(|link| link.delivering.is_none())
+            && let Some(delivery) = link.deliveries.pop_front()
+        {
+            let reference = link.next_delivery.take();
+            let request = Tpdu::Request { priority: delivery.priority, tsdu: delivery.tsdu.clone() };
+            link.delivering = Some((reference, delivery));
+            self.send(tti, reference, request);
+        }
+    }
+
+    pub fn is_delivery(&self, tti: Tti, reference: ConnectionRef) -> bool {
+        self.links
+            .get(&tti)
+            .and_then(|link| link.delivering.as_ref())
+            .is_some_and(|(open, _)| *open == reference)
+    }
+
+    pub fn complete_delivery(&mut self, tti: Tti) -> Option<Delivery> {
+        let (reference, delivery) = self.links.get_mut(&tti)?.delivering.take()?;
+        self.send(tti, reference, Tpdu::Disconnect(None));
+        self.start_delivery(tti);
+        Some(delivery)
+    }
+
+    /// Gives the mailboxes that they came from.
+    pub fn cancel_deliveries(&mut self, tti: Tti) -> BTreeSet<Address> {
+        let Some(link) = self.links.get_mut(&tti) else { return BTreeSet::new() };
+        let open = link.delivering.take().map(|(_, delivery)| delivery);
+        open.into_iter().chain(link.deliveries.drain(..)).map(|delivery| delivery.mailbox).collect()
     }
 
     pub fn poll_transmit(&mut self) -> Option<(Tti, Downlink)> {

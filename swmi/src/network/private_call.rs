@@ -1,10 +1,12 @@
 //! Private calls (5.4.4 to 5.4.7).
 
+mod services;
+
 use std::time::Instant;
 
 use r6dc_air::{
     bearer::{ChannelId, ConnectionRef, Downlink, Tpdu, Tti},
-    message::{Adr, CallSetup, Cause, Key, Tsdu},
+    message::{Adr, CallSetup, Cause, Key, SetupParameters, Tsdu},
 };
 use r6dc_tetrapol::{Address, CallPriority};
 
@@ -21,7 +23,7 @@ pub(super) struct CallId(pub u16);
 pub(super) struct PrivateCall {
     pub priority: CallPriority,
     pub searches: Vec<Search>,
-    caller: Address,
+    pub caller: Address,
     setup: CallSetup,
     parties: Vec<Party>,
     channel: Option<ChannelId>,
@@ -35,6 +37,14 @@ struct Party {
     connection: ConnectionRef,
     phase: Phase,
     deadline: Option<Instant>,
+    /// The call neither needs it nor ends with it (5.4.10).
+    intruder: bool,
+}
+
+impl Party {
+    fn new(address: Address, tti: Tti, connection: ConnectionRef, phase: Phase) -> Self {
+        Self { address, tti, connection, phase, deadline: None, intruder: false }
+    }
 }
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
@@ -87,21 +97,24 @@ impl Network {
         now: Instant,
         from: Sender,
         connection: ConnectionRef,
-        priority: CallPriority,
-        setup: CallSetup,
+        mut priority: CallPriority,
+        mut setup: CallSetup,
     ) {
-        // 4.3.4.1: of two crossing requests, the network's stands.
-        if self.phase_of(from.address) == Some(Phase::Offered) {
-            return self.links.refuse(from.tti, connection, Cause::TERMINAL_PREEMPTED);
+        if let Err(cause) = self.make_way(now, from) {
+            return self.links.refuse(from.tti, connection, cause);
         }
-        self.leave_call(now, from.address, Cause::REMOTE_RT_SYNCHRONISATION);
-        if !(1..=4).contains(&setup.called.len()) || !priority.suits_private_call() {
+        // PAS 0001-5-4, 5.8.2.3 and 5.8.2.5
+        let individual_only = priority == CallPriority::Emergency || setup.parameters.sil;
+        let most_called = if individual_only { 1 } else { 4 };
+        if !(1..=most_called).contains(&setup.called.len()) || !priority.suits_private_call() {
             return self.links.refuse(from.tti, connection, Cause::ADDRESS_INCONSISTENT);
+        }
+        if self.subscriber(from.address).is_ok_and(|caller| caller.pabx) {
+            (priority, setup.parameters.origin) = (CallPriority::Routine, SetupParameters::FROM_PABX);
         }
         let id = self.free_call_id();
         let called = setup.called.clone();
-        let caller =
-            Party { address: from.address, tti: from.tti, connection, phase: Phase::Calling, deadline: None };
+        let caller = Party::new(from.address, from.tti, connection, Phase::Calling);
         let call = PrivateCall {
             priority,
             searches: Vec::new(),
@@ -116,17 +129,38 @@ impl Network {
         self.links.send(from.tti, connection, Tpdu::Confirm);
         let mut failure = None;
         for address in called {
-            let result = if self.implicit.contains_key(&address) {
-                self.start_search(now, id, address, priority)
-            } else {
-                self.offer_call(now, id, address)
-            };
-            failure = match (failure, result) {
+            failure = match (failure, self.route(now, id, address)) {
                 (Some(earlier), Err(cause)) if earlier != cause => Some(Cause::ALL_CALLED_REJECTED),
                 (earlier, result) => result.err().or(earlier),
             };
         }
         self.review_call(id, failure);
+    }
+
+    /// Readies a terminal for a call of its own.
+    fn make_way(&mut self, now: Instant, from: Sender) -> Result<(), Cause> {
+        // 4.3.4.1: of two crossing requests, the network's stands.
+        if self.phase_of(from.address) == Some(Phase::Offered) {
+            return Err(Cause::TERMINAL_PREEMPTED);
+        }
+        self.leave_call(now, from.address, Cause::REMOTE_RT_SYNCHRONISATION);
+        self.check_switch(from.cell)
+    }
+
+    /// Looks for the terminal behind a dialled address, and rings it.
+    fn route(&mut self, now: Instant, id: CallId, dialled: Address) -> Result<(), Cause> {
+        if self.subscriber(dialled).is_ok_and(|called| !called.explicit) {
+            return Err(Cause::CALLED_BARRED);
+        }
+        let address = match self.host_of(dialled) {
+            Some(host) if self.host_of(host).is_some() => return Err(Cause::DOUBLE_FORWARDING),
+            host => host.unwrap_or(dialled),
+        };
+        if self.implicit.contains_key(&address) {
+            self.start_search(now, id, address)
+        } else {
+            self.offer_call(now, id, address)
+        }
     }
 
     /// There are fewer links than identities, so one is always free.
@@ -150,6 +184,9 @@ impl Network {
             .tti;
         let call = self.calls.get(&id).ok_or(Cause::ABNORMAL_RELEASE)?;
         let priority = call.priority;
+        if !self.can_call(call.caller, address) {
+            return Err(Cause::REMOTE_UNREACHABLE);
+        }
         if self.call_priority_of(address) >= Some(priority) {
             return Err(Cause::CALLED_BUSY);
         }
@@ -160,13 +197,8 @@ impl Network {
         };
         self.expel(now, address, Cause::TERMINAL_PREEMPTED, Cause::TERMINAL_PREEMPTED);
         let connection = self.links.request(tti, priority, offer).ok_or(Cause::CALLED_ABSENT)?;
-        let party = Party {
-            address,
-            tti,
-            connection,
-            phase: Phase::Offered,
-            deadline: Some(now + self.config.timers.transaction),
-        };
+        let deadline = Some(now + self.config.timers.transaction);
+        let party = Party { deadline, ..Party::new(address, tti, connection, Phase::Offered) };
         self.calls.get_mut(&id).ok_or(Cause::ABNORMAL_RELEASE)?.parties.push(party);
         self.set_call(address, Some(id));
         Ok(())
@@ -222,7 +254,7 @@ impl Network {
             destination: if call.setup.called.len() > 1 { 7 } else { 0 },
             origin: call.setup.parameters.origin,
             channel: traffic_channel(channel),
-            key: Key::CLEAR,
+            key: Key::new(self.config.encrypted),
             valid_rt: [0; 8],
             key_of_call: None,
         };
@@ -238,7 +270,7 @@ impl Network {
     /// sets the call's timer. `failure` is why the last called party dropped out.
     pub(super) fn review_call(&mut self, id: CallId, failure: Option<Cause>) {
         let Some(call) = self.calls.get_mut(&id) else { return };
-        if call.parties.len() < 2 && call.searches.is_empty() {
+        if call.parties.iter().filter(|party| !party.intruder).count() < 2 && call.searches.is_empty() {
             return self.clear_call(id, failure.unwrap_or(Cause::NORMAL));
         }
         let is_ready = |party: &Party| matches!(party.phase, Phase::Ready | Phase::Connected);

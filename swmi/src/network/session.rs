@@ -5,16 +5,18 @@ use std::{collections::BTreeMap, time::Instant};
 use r6dc_air::{
     FRAME,
     bearer::{Block, ChannelId, Downlink, Tti},
-    message::{Cause, TrafficChannel},
+    message::{Cause, TrafficChannel, Tsdu, VoiceControl},
 };
-use r6dc_tetrapol::GroupCall;
+use r6dc_tetrapol::{CallPriority, CellId, GroupCall};
 
-use super::{CallId, Network, Sender, Timer, floor::Floor};
+use super::{CallId, Network, Timer, floor::Floor};
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub(super) enum Owner {
     Group(GroupCall),
     Private(CallId),
+    /// The one channel of a cell in FBM32.
+    Fallback(CellId),
 }
 
 #[derive(Debug)]
@@ -58,21 +60,24 @@ impl Network {
         self.sessions.open.remove(&channel);
     }
 
-    fn admits(&self, tti: Tti, channel: ChannelId) -> bool {
-        let (Some(session), Some(address)) = (self.sessions.open.get(&channel), self.links.address(tti))
-        else {
-            return false;
-        };
-        match session.owner {
-            Owner::Group(call) => self.may_take_part(address, call).is_ok(),
+    pub(super) fn talker_cell(&self, channel: ChannelId) -> Option<CellId> {
+        self.links.cell(self.sessions.open.get(&channel)?.floor.talker()?)
+    }
+
+    /// The session's owner, if the terminal may be on its channel.
+    fn admits(&self, tti: Tti, channel: ChannelId) -> Option<Owner> {
+        let from = || self.sender(self.links.address(tti)?);
+        Some(self.sessions.open.get(&channel)?.owner).filter(|owner| match *owner {
+            Owner::Group(_) => from().is_some_and(|from| self.may_listen(from, channel)),
             Owner::Private(id) => {
-                self.subscribers.get(&address).is_some_and(|subscriber| subscriber.call == Some(id))
+                from().is_some_and(|from| self.subscriber(from.address).is_ok_and(|it| it.call == Some(id)))
             }
-        }
+            Owner::Fallback(cell) => self.links.cell(tti) == Some(cell),
+        })
     }
 
     pub(super) fn tune(&mut self, tti: Tti, channel: Option<ChannelId>) {
-        let channel = channel.filter(|&channel| self.admits(tti, channel));
+        let channel = channel.filter(|&channel| self.admits(tti, channel).is_some());
         self.links.tune(tti, channel);
         if let Some((&channel, session)) =
             channel.and_then(|channel| self.sessions.open.get_key_value(&channel))
@@ -83,11 +88,16 @@ impl Network {
         }
     }
 
-    pub(super) fn on_block(&mut self, now: Instant, from: Sender, channel: ChannelId, block: Block) {
-        if self.admits(from.tti, channel)
-            && let Some(session) = self.sessions.open.get_mut(&channel)
+    pub(super) fn on_block(&mut self, now: Instant, from: Tti, channel: ChannelId, block: Block) {
+        let Some(owner) = self.admits(from, channel) else { return };
+        if let Owner::Group(call) = owner
+            && !self.links.address(from).is_some_and(|address| self.may_talk(address, call))
         {
-            session.floor.on_block(now, from.tti, block, &self.config.timers, &mut self.links);
+            if matches!(block, Block::Control(VoiceControl::UStartSpeech { .. })) {
+                self.links.send_to_terminal(from, Downlink::Interrupt(channel));
+            }
+        } else if let Some(session) = self.sessions.open.get_mut(&channel) {
+            session.floor.on_block(now, from, block, &self.config.timers, &mut self.links);
         }
     }
 
@@ -100,23 +110,31 @@ impl Network {
     pub(super) fn on_frame(&mut self, now: Instant) {
         let timers = &self.config.timers;
         let mut over = Vec::new();
-        for session in self.sessions.open.values_mut() {
+        for (&channel, session) in &mut self.sessions.open {
+            let is_crisis =
+                |id| self.open_channels.get(&id).is_some_and(|it| it.priority == CallPriority::Crisis);
             let (longest_silence, longest_session) = match session.owner {
+                Owner::Group(GroupCall::Emergency(_)) => (timers.t620, timers.t621),
+                Owner::Group(GroupCall::OpenChannel(id)) if is_crisis(id) => (timers.t620, timers.t621),
                 Owner::Group(_) => (timers.t610, timers.t611),
                 Owner::Private(_) => (timers.t630, timers.t631),
+                Owner::Fallback(_) => {
+                    session.floor.on_frame(now, timers, &mut self.links);
+                    continue;
+                }
             };
             if session.floor.free_since().is_some_and(|since| now >= since + longest_silence) {
-                over.push((session.owner, Cause::VOICE_INACTIVITY));
+                over.push((channel, session.owner, Cause::VOICE_INACTIVITY));
             } else if now >= session.started + longest_session {
-                over.push((session.owner, Cause::ACTIVATION_TIME_LIMIT));
+                over.push((channel, session.owner, Cause::ACTIVATION_TIME_LIMIT));
             } else {
                 session.floor.on_frame(now, timers, &mut self.links);
             }
         }
-        for (owner, cause) in over {
+        for (channel, owner, cause) in over {
             match owner {
-                Owner::Group(call) => self.deactivate_group(call, cause),
                 Owner::Private(id) => self.clear_call(id, cause),
+                _ => self.deactivate_group(channel, Tsdu::DGroupIdle { cause }),
             }
         }
         if !self.sessions.open.is_empty() {

@@ -144,12 +144,15 @@ messages! {
             1 gate, 2 reference, 3 caller, 4 display, 5 subaddress, 6 priority, 7 from_pabx
         }
         0x8d "DAC_SIGNALLING_IND" SignallingInd {
-            3 trunk, 4 signalling, 5 address, 6 cell, 7 organisation, 8 priority, 9 needs_reply
+            3 trunk, 4 signalling, 5 address, 6 cell, 7 organisation, 8 priority, 9 needs_reply,
+            10 serial
         }
         0x8e "DAC_DEFAULT_CALL_IND" DefaultCallInd { 1 gate, 2 reference, 3 call }
         0x8f "DAC_EMERGENCY_NOTIFICATION" EmergencyNotification { 3 handler, 4 cell, 5 address }
         0x90 "DAC_CRISIS_NOTIFICATION" CrisisNotification { 3 handler, 4 channel, 5 address, 6 organisation }
-        0x91 "DAC_STATUS_IND" StatusInd { 3 trunk, 4 from, 5 cell, 6 application, 7 content, 8 priority }
+        0x91 "DAC_STATUS_IND" StatusInd {
+            3 trunk, 4 from, 5 cell, 6 application, 7 content, 8 priority, 9 serial
+        }
         0x92 "DAC_STATUS_CONF" StatusConf { 1 gate, 3 message, 4 failure }
         0x93 "DAC_AG_ACTIVATION_IND" AgActivationInd {
             1 gate, 2 reference, 3 call, 4 active, 5 encrypted, 6 failure

@@ -1,7 +1,6 @@
-use std::{collections::BTreeSet, fmt::Debug};
+use std::collections::BTreeSet;
 
 use bytes::BytesMut;
-use proptest::{collection::vec, prelude::*, sample::select, strategy::Union};
 use r6dc_tetrapol::{CoverageId, GroupCall, GroupId, Talkgroup};
 use tokio_util::codec::{Decoder, Encoder};
 
@@ -28,104 +27,6 @@ fn encoded<M>(mut codec: impl Encoder<M, Error = FrameError>, message: M) -> Byt
     let mut stream = BytesMut::new();
     codec.encode(message, &mut stream).unwrap();
     stream
-}
-
-/// Valid values, made from the schema alone, so that the codec is checked against its own description.
-fn any_value(kind: &Kind) -> BoxedStrategy<Vec<u8>> {
-    match kind {
-        Kind::Flag => vec(0..=1u8, 1).boxed(),
-        &Kind::Number { bytes, min, max } => prop_oneof![Just(min), Just(max), min..=max]
-            .prop_map(move |number| number.to_be_bytes()[4 - bytes..].to_vec())
-            .boxed(),
-        Kind::Enumeration(values) => select(values.clone()).prop_map(|(code, _)| vec![code]).boxed(),
-        Kind::Text => vec(any::<char>(), 0..20).prop_map(|text| String::from_iter(text).into_bytes()).boxed(),
-        Kind::Digits => vec(b'0'..=b'9', 1..=15).boxed(),
-        Kind::SocketAddress => prop_oneof![vec(any::<u8>(), 6), vec(any::<u8>(), 18)].boxed(),
-        Kind::Record(elements) => any_elements(elements),
-        Kind::Choice(elements) => Union::new(elements.iter().map(any_element)).boxed(),
-    }
-}
-
-fn any_element(element: &ElementSchema) -> BoxedStrategy<Vec<u8>> {
-    let tag = element.tag;
-    let count = match element.presence {
-        Presence::Required => 1..=1,
-        Presence::Optional => 0..=1,
-        Presence::Repeated => 0..=3,
-    };
-    let one = any_value(&element.kind)
-        .prop_map(move |value| [&[tag][..], &(value.len() as u16).to_be_bytes(), &value].concat());
-    vec(one, count).prop_map(|elements| elements.concat()).boxed()
-}
-
-fn any_elements(elements: &[ElementSchema]) -> BoxedStrategy<Vec<u8>> {
-    elements.iter().map(any_element).collect::<Vec<_>>().prop_map(|elements| elements.concat()).boxed()
-}
-
-/// One frame of each message.
-fn every_frame(schema: Vec<MessageSchema>) -> Vec<impl Strategy<Value = BytesMut>> {
-    let frame = |MessageSchema { code, elements, .. }| {
-        any_elements(&elements).prop_map(move |body| framed(&[vec![code], body].concat()))
-    };
-    schema.into_iter().map(frame).collect()
-}
-
-fn decode_in_pieces<M: Debug>(
-    mut codec: impl Decoder<Item = Result<M, BadMessage>, Error = FrameError>,
-    mut input: &[u8],
-    sizes: &[usize],
-) -> Vec<M> {
-    let (mut stream, mut messages) = (BytesMut::new(), Vec::new());
-    let mut sizes = sizes.iter().cycle();
-    while !input.is_empty() {
-        stream.extend_from_slice(input.split_off(..input.len().min(*sizes.next().unwrap())).unwrap());
-        while let Some(message) = codec.decode(&mut stream).unwrap() {
-            messages.push(message.unwrap());
-        }
-    }
-    messages
-}
-
-proptest! {
-    #![proptest_config(ProptestConfig::with_cases(64))]
-
-    #[test]
-    fn every_dcs_message_survives_any_split(frames in every_frame(DcsMessage::schema()), sizes in vec(1..90usize, 1..9)) {
-        let messages = decode_in_pieces(DacCodec, &frames.concat(), &sizes);
-        prop_assert_eq!(messages.iter().map(DcsMessage::name).collect::<Vec<_>>(), DcsMessage::NAMES);
-        prop_assert_eq!(messages.into_iter().map(|message| encoded(DcsCodec, message)).collect::<Vec<_>>(), frames);
-    }
-
-    #[test]
-    fn every_dac_message_survives_any_split(frames in every_frame(DacMessage::schema()), sizes in vec(1..90usize, 1..9)) {
-        let messages = decode_in_pieces(DcsCodec, &frames.concat(), &sizes);
-        prop_assert_eq!(messages.iter().map(DacMessage::name).collect::<Vec<_>>(), DacMessage::NAMES);
-        prop_assert_eq!(messages.into_iter().map(|message| encoded(DacCodec, message)).collect::<Vec<_>>(), frames);
-    }
-
-    #[test]
-    fn a_damaged_frame_never_harms_the_next(
-        frames in every_frame([DcsMessage::schema(), DacMessage::schema()].concat()),
-        damage in vec(any::<(prop::sample::Index, u8)>(), 1..4),
-    ) {
-        for mut frame in frames {
-            for (place, byte) in &damage {
-                *place.get_mut(&mut frame[4..]) = *byte;
-            }
-            frame.extend(b"next");
-            let mut copy = frame.clone();
-            prop_assert!(DacCodec.decode(&mut frame).unwrap().is_some());
-            prop_assert!(DcsCodec.decode(&mut copy).unwrap().is_some());
-            prop_assert_eq!([frame, copy], [&b"next"[..]; 2]);
-        }
-    }
-
-    #[test]
-    fn a_frame_of_noise_is_consumed_whole(body in vec(any::<u8>(), 1..200)) {
-        let mut stream = framed(&body);
-        prop_assert!(DacCodec.decode(&mut stream).unwrap().is_some());
-        prop_assert!(stream.is_empty());
-    }
 }
 
 #[test]

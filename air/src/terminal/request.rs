@@ -1,0 +1,142 @@
+//! Transactions without speech: open channels, emergencies, clearing, forwarding and messages.
+
+use std::time::Instant;
+
+use r6dc_tetrapol::{Address, CallPriority};
+
+use super::{Event, Refusal, Request, Terminal, expired};
+use crate::{
+    bearer::{ConnectionRef, Tpdu},
+    message::{Cause, Tsdu},
+};
+
+/// D_GROUP_COMPOSITION holds no more.
+const MOST_GROUPS: usize = 10;
+
+#[derive(Debug)]
+pub(super) struct Transaction {
+    pub connection: ConnectionRef,
+    /// T75A or T770.
+    pub deadline: Instant,
+    purpose: Purpose,
+}
+
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+enum Purpose {
+    Emergency,
+    Forward(Option<Address>),
+    Other,
+}
+
+pub(super) fn forwarding(host: Option<Address>) -> Tsdu {
+    host.map_or(Tsdu::UDeviationClear {}, |host_adr| Tsdu::UDeviationSet { host_adr })
+}
+
+fn opening(request: Request) -> (CallPriority, Tsdu) {
+    use CallPriority::{Emergency, Routine};
+    match request {
+        Request::SetUpOpenChannel { channel, priority, groups } => {
+            (priority, Tsdu::UOchSetup { channel, groups })
+        }
+        Request::ReleaseOpenChannel(channel) => (Routine, Tsdu::UOchRelease { channel }),
+        Request::SetUpEmergencyChannel(cell) => (Emergency, Tsdu::UEchSetup { cell }),
+        Request::ReleaseEmergencyChannel(cell) => (Emergency, Tsdu::UEchClose { cell }),
+        Request::Emergency => (Emergency, Tsdu::UEmergencyReq {}),
+        Request::AnswerEmergency { address, accept: true } => (Emergency, Tsdu::UEmergencyAck { address }),
+        Request::AnswerEmergency { address, accept: false } => (Emergency, Tsdu::UEmergencyNak { address }),
+        Request::ClearCall(calling_adr) => (Routine, Tsdu::UCallRelease { calling_adr }),
+        Request::Forward(host) => (Routine, forwarding(host)),
+        Request::Send(message) => (
+            message.priority,
+            Tsdu::UDataMsgUp {
+                to: message.to,
+                application: message.application,
+                must_encrypt: message.must_encrypt,
+                content: message.content,
+            },
+        ),
+    }
+}
+
+impl Terminal {
+    /// An emergency waits for a dispatcher, whose answer may well be a call; other requests are brief.
+    pub(super) fn is_in_brief_request(&self) -> bool {
+        self.request.as_ref().is_some_and(|request| request.purpose != Purpose::Emergency)
+    }
+
+    pub(super) fn begin_request(&mut self, now: Instant, request: Request) -> Result<(), Refusal> {
+        let purpose = match &request {
+            Request::Send(message) if !message.content.fits() => {
+                return Err(Refusal::Invalid("the text is too long"));
+            }
+            Request::Emergency => Purpose::Emergency,
+            Request::Forward(host) => Purpose::Forward(*host),
+            _ => Purpose::Other,
+        };
+        self.check_service()?;
+        let timers = &self.config.timers;
+        let deadline = now + if purpose == Purpose::Emergency { timers.t75a } else { timers.t770 };
+        if purpose == Purpose::Emergency {
+            self.abandon_request(now, Cause::TERMINAL_PREEMPTED);
+            self.abandon_call(now, Cause::TERMINAL_PREEMPTED);
+        } else if self.call.is_some() || self.request.is_some() {
+            return Err(Refusal::Busy);
+        }
+        if matches!(&request, Request::SetUpOpenChannel { groups, .. } if groups.len() > MOST_GROUPS) {
+            self.events.push_back(Event::RequestEnded { failure: Some(Cause::TOO_MANY_OG) });
+            return Ok(());
+        }
+        let (priority, tsdu) = opening(request);
+        let connection = self.next_request.take();
+        self.send(connection, Tpdu::Request { priority, tsdu });
+        self.request = Some(Transaction { connection, deadline, purpose });
+        Ok(())
+    }
+
+    pub(super) fn on_request_tpdu(&mut self, now: Instant, connection: ConnectionRef, tpdu: Tpdu) {
+        let failure = match tpdu {
+            Tpdu::Confirm => return self.events.push_back(Event::Proceeding),
+            // The exchange keeps its place in the procedure, but proves nothing: there are no keys.
+            Tpdu::Data(Tsdu::DAuthentication { .. }) => {
+                return self
+                    .send(connection, Tpdu::Data(Tsdu::UAuthentication { val: 0, result_rt: [0; 4] }));
+            }
+            Tpdu::Request { .. } | Tpdu::Data(_) => return,
+            Tpdu::Disconnect(Some(Tsdu::DEmergencyAck { call })) => {
+                self.selection.emergency = call;
+                self.follow_selection(now);
+                None
+            }
+            Tpdu::Disconnect(Some(Tsdu::DEmergencyNak {})) => Some(Cause::USER_REFUSAL),
+            Tpdu::Disconnect(Some(
+                Tsdu::DReject { cause } | Tsdu::DRefusal { cause } | Tsdu::DDataEnd { cause },
+            )) => (cause != Cause::NORMAL).then_some(cause),
+            Tpdu::Disconnect(_) => None,
+        };
+        self.end_request(now, failure);
+    }
+
+    pub(super) fn request_timeout(&mut self, now: Instant) {
+        if expired(self.request.as_ref().map(|request| request.deadline), now) {
+            self.abandon_request(now, Cause::APPLICATION_EVENT);
+        }
+    }
+
+    fn abandon_request(&mut self, now: Instant, cause: Cause) {
+        if let Some(request) = &self.request {
+            self.abort(request.connection, cause);
+            self.end_request(now, Some(cause));
+        }
+    }
+
+    pub(super) fn end_request(&mut self, now: Instant, failure: Option<Cause>) {
+        let Some(request) = self.request.take() else { return };
+        if let (Purpose::Forward(host), None) = (request.purpose, failure) {
+            self.config.forwarded_to = host;
+        }
+        self.events.push_back(Event::RequestEnded { failure });
+        if let Some(offer) = self.held_offer.take() {
+            self.on_call_setup(now, offer);
+        }
+    }
+}

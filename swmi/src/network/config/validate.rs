@@ -1,0 +1,125 @@
+//! Checks the parts of a network's description against each other.
+
+use std::collections::BTreeSet;
+
+use r6dc_air::message::OpenChannelEntry;
+use r6dc_service::config::{ConfigError, Validate, check_unique};
+use r6dc_tetrapol::{Address, CoverageId, GroupId};
+
+use super::{EmergencyHandling, NetworkConfig, OpenChannelConfig, SubscriberConfig};
+
+/// Fails on the first of `used` that no `[[network.TABLE]]` defines.
+fn check_defined<T: Ord + std::fmt::Display>(
+    key: &str,
+    used: impl IntoIterator<Item = T>,
+    table: &str,
+    defined: &BTreeSet<T>,
+) -> Result<(), ConfigError> {
+    match used.into_iter().find(|id| !defined.contains(id)) {
+        Some(id) => Err(ConfigError::invalid(
+            key,
+            format!("there is no {table} {id}; add a [[network.{table}]] for it"),
+        )),
+        None => Ok(()),
+    }
+}
+
+impl Validate for NetworkConfig {
+    fn validate(&self) -> Result<(), ConfigError> {
+        if self.base_network > 999 {
+            return Err(ConfigError::invalid("network.base_network", "it has at most three digits"));
+        }
+        if self.cells.is_empty() {
+            return Err(ConfigError::invalid("network.cell", "a network needs at least one cell"));
+        }
+        check_unique("network.cell.id", self.cells.iter().map(|cell| cell.id))?;
+        check_unique("network.coverage.id", self.coverages.iter().map(|coverage| coverage.id))?;
+        check_unique("network.group.id", self.groups.iter().map(|group| group.id))?;
+        let cells = self.cells.iter().map(|cell| cell.id).collect();
+        let coverages = self.coverages.iter().map(|coverage| coverage.id).collect();
+        let groups = self.groups.iter().map(|group| group.id).collect();
+        for coverage in &self.coverages {
+            check_defined("network.coverage.cells", coverage.cells.iter().copied(), "cell", &cells)?;
+            check_unique("network.coverage.cells", &coverage.cells)?;
+        }
+        check_defined(
+            "network.group.coverage",
+            self.groups.iter().map(|group| group.coverage),
+            "coverage",
+            &coverages,
+        )?;
+        for range in &self.subscribers {
+            if range.count == 0 || range.addresses().count() != usize::from(range.count) {
+                let problem = format!(
+                    "{} addresses from {} do not fit; give 1 or more, within nine digits",
+                    range.count, range.address
+                );
+                return Err(ConfigError::invalid("network.subscriber.count", problem));
+            }
+            if range.groups.len() > Self::MOST_GROUPS {
+                let problem = format!("a subscriber holds at most {} groups", Self::MOST_GROUPS);
+                return Err(ConfigError::invalid("network.subscriber.groups", problem));
+            }
+            check_defined("network.subscriber.groups", range.groups.iter().copied(), "group", &groups)?;
+        }
+        let implicit: BTreeSet<_> =
+            self.subscribers.iter().filter_map(|range| range.implicit_address).collect();
+        let addresses =
+            || self.subscribers.iter().flat_map(SubscriberConfig::addresses).chain(implicit.clone());
+        check_unique("network.subscriber.address", addresses())?;
+        self.check_open_channels(&coverages, &groups)?;
+        self.check_organisations(&addresses().collect())
+    }
+}
+
+impl NetworkConfig {
+    fn check_open_channels(
+        &self,
+        coverages: &BTreeSet<CoverageId>,
+        groups: &BTreeSet<GroupId>,
+    ) -> Result<(), ConfigError> {
+        check_unique("network.open_channel.id", self.open_channels.iter().map(|channel| channel.id))?;
+        for channel in &self.open_channels {
+            let id = channel.id;
+            check_defined("network.open_channel.coverage", [channel.coverage], "coverage", coverages)?;
+            check_defined("network.open_channel.groups", channel.groups.iter().copied(), "group", groups)?;
+            if !(usize::from(channel.open)..=OpenChannelConfig::MOST_GROUPS).contains(&channel.groups.len()) {
+                let most = OpenChannelConfig::MOST_GROUPS;
+                let problem = format!(
+                    "channel {id} may have up to {most} groups, and needs one to be open at the start"
+                );
+                return Err(ConfigError::invalid("network.open_channel.groups", problem));
+            }
+            let combined = OpenChannelEntry::combined_group(id);
+            if groups.contains(&combined) {
+                let problem =
+                    format!("channel {id} uses the group number {combined} on the air; renumber one of them");
+                return Err(ConfigError::invalid("network.open_channel.id", problem));
+            }
+        }
+        Ok(())
+    }
+
+    fn check_organisations(&self, addresses: &BTreeSet<Address>) -> Result<(), ConfigError> {
+        check_unique(
+            "network.organisation.id",
+            self.organisations.iter().map(|organisation| organisation.id),
+        )?;
+        let channels = self.open_channels.iter().map(|channel| channel.id).collect();
+        for organisation in &self.organisations {
+            const KEY: &str = "network.organisation.crisis_channel";
+            check_defined(KEY, organisation.crisis_channel, "open_channel", &channels)?;
+            if organisation.emergency == EmergencyHandling::Crisis && organisation.crisis_channel.is_none() {
+                let problem = format!("organisation {} opens a crisis channel; say which", organisation.id);
+                return Err(ConfigError::invalid(KEY, problem));
+            }
+            check_unique("network.organisation.function.id", organisation.functions.iter().map(|it| it.id))?;
+            for function in &organisation.functions {
+                const KEY: &str = "network.organisation.function.addresses";
+                check_defined(KEY, function.addresses.iter().copied(), "subscriber", addresses)?;
+                check_unique(KEY, &function.addresses)?;
+            }
+        }
+        Ok(())
+    }
+}

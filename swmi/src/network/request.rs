@@ -1,0 +1,102 @@
+//! Transactions without speech, which a terminal opens and the network closes with their outcome.
+
+use std::time::Instant;
+
+use r6dc_air::{
+    bearer::{ConnectionRef, Tpdu},
+    message::{Cause, Key, Tsdu},
+};
+use r6dc_tetrapol::CallPriority;
+
+use super::{Network, Sender};
+
+/// A request that waits for U_AUTHENTICATION. A link has one at most.
+#[derive(Debug)]
+pub(super) struct Challenged {
+    pub connection: ConnectionRef,
+    priority: CallPriority,
+    request: Tsdu,
+}
+
+impl Network {
+    /// A terminal opens a transaction.
+    pub(super) fn on_request(
+        &mut self,
+        now: Instant,
+        from: Sender,
+        connection: ConnectionRef,
+        priority: CallPriority,
+        tsdu: Tsdu,
+    ) {
+        let outcome = match tsdu {
+            Tsdu::UCallSetup { setup } => return self.set_up_call(now, from, connection, priority, setup),
+            Tsdu::UCallIntrusionPc { calling_adr } => {
+                return self.intrude(now, from, connection, calling_adr);
+            }
+            Tsdu::UTransferReq { to, subaddress } => {
+                return self.transfer(now, from, connection, to, subaddress);
+            }
+            Tsdu::UTerminate { .. } => {
+                self.links.send(from.tti, connection, Tpdu::Disconnect(None));
+                return self.on_terminate(now, from.address);
+            }
+            Tsdu::UOchSetup { .. }
+            | Tsdu::UOchRelease { .. }
+            | Tsdu::UEchSetup { .. }
+            | Tsdu::UEchClose { .. }
+            | Tsdu::UEmergencyReq {}
+            | Tsdu::UCallRelease { .. } => {
+                self.links.send(from.tti, connection, Tpdu::Confirm);
+                let challenge = Tsdu::DAuthentication { key: Key::CLEAR, valid_rt: [0; 8] };
+                self.links.send(from.tti, connection, Tpdu::Data(challenge));
+                self.challenged.insert(from.tti, Challenged { connection, priority, request: tsdu });
+                return;
+            }
+            Tsdu::UEmergencyAck { address } => self.answer_emergency(from, address, true).map(|()| None),
+            Tsdu::UEmergencyNak { address } => self.answer_emergency(from, address, false).map(|()| None),
+            Tsdu::UDeviationSet { host_adr } => {
+                self.forward(from, Some(host_adr)).map(|()| Some(Tsdu::DDeviationOn {}))
+            }
+            Tsdu::UDeviationClear {} => self.forward(from, None).map(|()| None),
+            Tsdu::UDataMsgUp { to, application, must_encrypt, content } => {
+                let sent = if must_encrypt && !self.config.encrypted {
+                    Err(Cause::ENCRYPTION_ERROR)
+                } else {
+                    self.send_message(from, to, application, priority, content)
+                };
+                sent.map(|()| Some(Tsdu::DDataEnd { cause: Cause::NORMAL }))
+            }
+            // 4.3.3 (d)
+            _ => Err(Cause::TSDU_UNKNOWN),
+        };
+        match outcome {
+            Ok(answer) => {
+                self.links.send(from.tti, connection, Tpdu::Confirm);
+                self.links.send(from.tti, connection, Tpdu::Disconnect(answer));
+            }
+            Err(cause) => self.links.refuse(from.tti, connection, cause),
+        }
+    }
+
+    /// Anything but U_AUTHENTICATION gives the request up. There are no keys, so any result passes.
+    pub(super) fn on_challenge_answer(&mut self, now: Instant, from: Sender, tpdu: &Tpdu) {
+        let Some(Challenged { connection, priority, request }) = self.challenged.remove(&from.tti) else {
+            return;
+        };
+        if !matches!(tpdu, Tpdu::Data(Tsdu::UAuthentication { .. })) {
+            return;
+        }
+        let outcome = match request {
+            Tsdu::UEmergencyReq {} => return self.raise_emergency(now, from, connection),
+            Tsdu::UOchSetup { channel, groups } => self.set_up_open_channel(from, channel, priority, groups),
+            Tsdu::UOchRelease { channel } => self.release_open_channel(from, channel),
+            Tsdu::UEchSetup { cell } => self.set_up_emergency_channel(from, cell),
+            Tsdu::UEchClose { cell } => self.release_emergency_channel(from, cell),
+            Tsdu::UCallRelease { calling_adr } => self.clear_remotely(from, calling_adr),
+            _ => Err(Cause::TSDU_UNKNOWN),
+        };
+        let answer =
+            outcome.map_or_else(|cause| Tsdu::DReject { cause }, |()| Tsdu::DAuthorisation { key: None });
+        self.links.send(from.tti, connection, Tpdu::Disconnect(Some(answer)));
+    }
+}
