@@ -28,6 +28,7 @@ export interface Voice {
 }
 
 export interface Channel extends Voice {
+  kind: "talkgroup" | "open_channel" | "broadcast" | "merge" | "crisis" | "emergency" | "scan" | "fallback";
   name: string;
   group: number | null;
   available: boolean;

@@ -19,6 +19,11 @@ test("a newcomer hears the first groups, and gates stay free for private calls",
   expect(resolve(newcomer, centre(3)).listening).toEqual(["a"]);
 });
 
+test("a newcomer's choice does not move when another kind of channel appears", () => {
+  const channels = [channel("sos", { kind: "emergency" }), channel("all", { kind: "broadcast" }), channel("a")];
+  expect(resolve({ groups: null, calls: SILENT }, { ...centre(8), channels }).listening).toEqual(["a"]);
+});
+
 test("a call holds the selection while it lasts", () => {
   const choices = { groups: { listening: ["b", "gone"], selected: "b" }, calls: { listening: ["1"], selected: "1" } };
   expect(resolve(choices, { ...centre(8), calls: [call("1", "connected")] }).selected).toBe("1");

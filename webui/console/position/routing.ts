@@ -24,7 +24,7 @@ export function defaultGroups({ channels, networks }: CentreState): Routing {
   const gates = networks.flatMap((network) => network.gates).length;
   const count = Math.max(1, Math.min(DEFAULT_GROUPS, gates - SPARE_GATES));
   const listening = channels
-    .filter(({ available }) => available)
+    .filter(({ kind, available }) => kind === "talkgroup" && available)
     .slice(0, count)
     .map(({ id }) => id);
   return { listening, selected: listening[0] ?? null };
