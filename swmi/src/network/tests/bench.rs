@@ -7,20 +7,38 @@ use r6dc_air::{
         Downlink, Tpdu, Tti, Uplink,
         line::{NetworkCodec, TerminalCodec},
     },
-    terminal::{CallRequest, Command, Event, Terminal, TerminalConfig},
+    message::Cause,
+    terminal::{Availability, CallRequest, Command, Event, Request, Role, Terminal, TerminalConfig},
 };
-use r6dc_tetrapol::{Address, CallPriority, CellId, CoverageId, GroupCall, GroupId, Talkgroup};
+use r6dc_tetrapol::{
+    Address, CallPriority, CellId, CoverageId, GroupCall, GroupId, OpenChannelId, Talkgroup,
+};
 use tokio_util::codec::{Decoder, Encoder};
 
 use crate::network::Network;
 
 const NETWORK: &str = r#"
 base_network = 101
-cell = [{ id = 1 }, { id = 2 }, { id = 16, line = true }]
+cell = [{ id = 1, switch = 1 }, { id = 2 }, { id = 16, line = true }]
 coverage = [{ id = 1, cells = [1, 2, 16] }, { id = 2, cells = [2, 16] }]
-group = [{ id = 101, coverage = 1 }, { id = 102, coverage = 2 }, { id = 301, coverage = 1 }]
+group = [{ id = 101, coverage = 1 }, { id = 102, coverage = 2 }, { id = 301, coverage = 1 }, { id = 401, coverage = 1, external = true, encrypted = true }]
+open_channel = [
+    { id = 1, coverage = 1, groups = [101, 301] },
+    { id = 2, coverage = 1, groups = [301] },
+    { id = 10, coverage = 1, merging = true },
+]
+organisation = [
+    { id = 2, ask_dispatcher = true, function = [{ id = 1, addresses = ["101510001", "101510002"] }] },
+    { id = 3, emergency = "crisis", crisis_channel = 2 },
+    { id = 4, emergency = "none" },
+]
 subscriber = [
     { address = "101510001", count = 5, groups = [101, 102] },
+    { address = "101620001", organisation = 2 },
+    { address = "101730001", organisation = 3, groups = [301, 401] },
+    { address = "101740001", organisation = 4 },
+    { address = "101800001", pabx = true },
+    { address = "102510001", groups = [101] },
     { address = "101900001", count = 2, groups = [101, 102, 301], implicit_address = "101900000" },
 ]
 "#;
@@ -40,6 +58,26 @@ pub fn talkgroup(group: u16, coverage: u8) -> GroupCall {
         group: GroupId::new(group).unwrap(),
         coverage: CoverageId::new(coverage).unwrap(),
     })
+}
+
+pub fn cell(id: u16) -> CellId {
+    CellId::new(id).unwrap()
+}
+
+pub fn channel(id: u8) -> OpenChannelId {
+    OpenChannelId::new(id).unwrap()
+}
+
+pub fn available(change: impl FnOnce(&mut Availability)) -> Command {
+    let mut availability = Availability::default();
+    availability.implicit_calls = true;
+    change(&mut availability);
+    Command::SetAvailability(availability)
+}
+
+pub fn set_up(id: u8, priority: CallPriority, groups: &[u16]) -> Request {
+    let groups = groups.iter().map(|&group| GroupId::new(group).unwrap()).collect();
+    Request::SetUpOpenChannel { channel: channel(id), priority, groups }
 }
 
 pub struct Station {
@@ -85,7 +123,7 @@ impl Bench {
             [("101510001", 1), ("101510002", 2), ("101510003", 2), ("101900001", 16), ("101900002", 16)]
         {
             let station = bench.add(number, cell);
-            bench.command(station, Command::AcceptImplicitCalls(true));
+            bench.command(station, available(|_| {}));
         }
         bench.forget();
         bench
@@ -101,7 +139,9 @@ impl Bench {
     }
 
     pub fn add(&mut self, number: &str, cell: u16) -> usize {
-        let terminal = Terminal::new(TerminalConfig::new(address(number), CellId::new(cell).unwrap()));
+        let mut config = TerminalConfig::new(address(number), self::cell(cell));
+        config.role = if number.starts_with("1019") { Role::Gate } else { Role::Radio };
+        let terminal = Terminal::new(config);
         let (up, down) = (BytesMut::new(), BytesMut::new());
         self.stations.push(Station {
             terminal,
@@ -145,6 +185,25 @@ impl Bench {
 
     pub fn call(&mut self, from: usize, to: Address, priority: CallPriority) {
         self.command(from, Command::Call(CallRequest::new(vec![to], priority)));
+    }
+
+    /// Runs a request that needs nobody's answer, and gives its outcome.
+    pub fn request(&mut self, station: usize, request: Request) -> Result<(), Cause> {
+        let before = self.stations[station].events.len();
+        self.command(station, Command::Request(request));
+        let outcome =
+            |event: &Event| if let Event::RequestEnded { failure } = event { Some(*failure) } else { None };
+        self.stations[station].events[before..].iter().find_map(outcome).unwrap().map_or(Ok(()), Err)
+    }
+
+    /// One whole transmission, and who heard all of it.
+    pub fn audience(&mut self, talker: usize) -> Vec<usize> {
+        self.advance(Duration::from_millis(100));
+        self.forget();
+        self.press(talker);
+        self.speak(talker, 0..3);
+        self.command(talker, Command::Ptt(false));
+        (0..self.stations.len()).filter(|&station| self.heard(station) == [0, 1, 2]).collect()
     }
 
     pub fn connect_call(&mut self, from: usize, to: usize) {

@@ -85,12 +85,12 @@ fn a_silent_call_is_cleared_after_t630() {
 #[test]
 fn an_implicit_address_finds_a_terminal_that_accepts() {
     let mut bench = Bench::new();
-    bench.command(GATE, Command::AcceptImplicitCalls(false));
+    bench.command(GATE, available(|it| it.implicit_calls = false));
     bench.call(A, address("101900000"), Routine);
     assert_eq!(bench.events(GATE), []);
     assert!(matches!(bench.events(OTHER_GATE)[..], [Event::Incoming(_)]));
     bench.call(B, address("101900000"), Routine);
-    assert_eq!(bench.events(B), [Event::Proceeding, released(Cause::CALLED_BUSY)]);
+    assert_eq!(bench.events(B), [Event::Proceeding, released(Cause::CALLED_WARNED)]);
 }
 
 #[test]
