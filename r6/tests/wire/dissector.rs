@@ -205,3 +205,29 @@ fn the_dissector_and_the_codec_agree_on_damaged_frames() {
         assert!(agreed, "{} gave {packet:?} and {:?}", hex::encode(frame), read_one(frame));
     }
 }
+
+#[test]
+fn a_configuration_of_2000_gates_is_read_whole() {
+    let gate = |id: u16| {
+        format!(
+            "04 0021 05 001e  01 0002 {id:04x} 02 0002 0001 03 0004 0612dee7 04 0001 01 06 0006 7f0000011c20"
+        )
+    };
+    let frame = framed(&unhex(&format!("82 {}", (1..=2000).map(gate).collect::<String>())));
+    let mut capture = Capture::new(USUAL_PORT);
+    frame.chunks(1460).for_each(|piece| capture.segment(Receiver::Dcs, piece));
+    let field = "r6i3.dac_configuration_ind.objects.gate.id";
+    let ids: Vec<_> = (1..=2000).map(|id| id.to_string()).collect();
+    assert_eq!(values(&capture.dissect(&[], &[field]), field), ids);
+}
+
+#[test]
+fn the_info_column_sums_up_each_frame_of_a_packet() {
+    let mut capture = Capture::new(USUAL_PORT);
+    let frames = ["8a  01 0002 0007  02 0001 09  03 0001 84", "8b  01 0002 0008", "fe"];
+    capture.segment(Receiver::Dcs, &frames.map(|body| framed(&unhex(body))).concat());
+    let [packet] = capture.dissect(&[], &["_ws.col.Info"]).try_into().unwrap();
+    let summary = "DAC_END gate=7 reference=9 cause=no_answer; DAC_ALERTING gate=8 [malformed]; code 0xfe; ";
+    // Later versions of tshark give the column's name in lower case.
+    assert_eq!(packet.into_values().flatten().collect::<Vec<_>>(), [summary]);
+}
