@@ -32,6 +32,9 @@ pub struct Config {
     pub token: Token,
     /// What radios dial to reach the dispatch centre.
     pub centre: Address,
+    /// The status with which a radio asks the centre to call it.
+    #[serde(default = "usual_callback_status")]
+    pub callback_status: u8,
     #[serde(default)]
     pub traffic: TrafficConfig,
     #[serde(default)]
@@ -43,6 +46,10 @@ pub struct Config {
 
 fn loopback<const PORT: u16>() -> SocketAddr {
     (Ipv4Addr::LOCALHOST, PORT).into()
+}
+
+fn usual_callback_status() -> u8 {
+    7
 }
 
 /// What radios do unasked.
@@ -103,7 +110,7 @@ impl RadioConfig {
         }
         match network.cells.iter().find(|config| config.id == cell) {
             None => return invalid("cell", format!("there is no cell {cell}; add it to network.cell")),
-            Some(config) if config.line => {
+            Some(config) if config.line && !network.subscriber(first).is_some_and(|known| known.pabx) => {
                 return invalid("cell", format!("cell {cell} is for lines; choose a radio cell"));
             }
             Some(_) => {}
@@ -181,7 +188,7 @@ mod tests {
         let error = config::parse::<Config>(EXAMPLE.as_bytes()).unwrap_err().to_string();
         assert!(error.starts_with("token: replace the placeholder"), "{error}");
         let config = Config::example(&Token::generate().unwrap()).unwrap();
-        assert_eq!(config.radios.iter().flat_map(RadioConfig::addresses).count(), 30);
+        assert_eq!(config.radios.iter().flat_map(RadioConfig::addresses).count(), 31);
         assert!(config.line_listen.ip().is_loopback() && config.control_listen.ip().is_loopback());
     }
 
@@ -193,9 +200,9 @@ mod tests {
             ("seed = 1", "sead = 1", seed_line.as_str()),
             ("7180", "7100", "control_listen: "),
             ("centre = \"101900000\"", "centre = \"101999999\"", "centre: nobody answers 101999999"),
-            ("count = 2\n", "count = 0\n", "radio.count (radio 101510001)"),
-            ("count = 2\n", "count = 3\n", "radio.address: 101510003 is used twice"),
-            ("count = 2\n", "count = 20000\n", "at most 10000 radios"),
+            ("count = 2\ncell", "count = 0\ncell", "radio.count (radio 101510001)"),
+            ("count = 2\ncell", "count = 3\ncell", "radio.address: 101510003 is used twice"),
+            ("count = 2\ncell", "count = 20000\ncell", "at most 10000 radios"),
             ("count = 10", "count = 9", "101510010 cannot register"),
             ("cell = 1\n", "cell = 9\n", "there is no cell 9"),
             ("cell = 1\n", "cell = 16\n", "cell 16 is for lines"),

@@ -5,6 +5,7 @@
 
 mod clips;
 mod config;
+mod faults;
 pub mod network;
 mod radio;
 mod server;
@@ -15,7 +16,8 @@ pub mod wav;
 pub use self::{
     clips::{Service, Speech},
     config::{AnswerConfig, Config, EXAMPLE, RadioConfig, TOKEN_PLACEHOLDER, TrafficConfig},
-    radio::{Action, CallState, CallStatus, RadioError, RadioStatus},
+    faults::{ActiveFault, Fault, FaultError, FaultId},
+    radio::{Action, CallState, CallStatus, EmergencyState, RadioError, RadioStatus, ReceivedMessage, Selection},
     server::{Handle, Server, Stopped},
     simulator::Simulator,
 };

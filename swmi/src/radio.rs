@@ -1,6 +1,10 @@
 //! A simulated radio: the terminal that the gates use too, with a user and a loudspeaker.
 
+mod actions;
+mod events;
+mod interface;
 mod loudspeaker;
+mod requests;
 mod talker;
 
 use std::{
@@ -10,90 +14,21 @@ use std::{
 
 use r6dc_air::{
     bearer::{Downlink, Uplink},
-    terminal::{CallRequest, Command, Event, Refusal, Terminal, TerminalConfig},
+    terminal::{Command, Terminal, TerminalConfig},
 };
 use r6dc_service::{Seconds, earliest};
-use r6dc_tetrapol::{Address, CallPriority, CellId, GroupCall, GroupId, Talkgroup};
-use serde::Serialize;
+use r6dc_tetrapol::{Address, CellId, GroupCall, GroupId, SystemMode, Talkgroup};
 
-use self::{
-    loudspeaker::Loudspeaker,
-    talker::{MOST_UTTERANCES, Talker},
+pub use self::interface::{
+    Action, CallState, CallStatus, EmergencyState, RadioError, RadioStatus, ReceivedMessage, Selection,
 };
-use crate::{Config, RadioConfig, Service, Speech, wav};
-
-/// What a radio's user can be asked to do.
-#[derive(Debug, Clone, PartialEq, Eq)]
-#[non_exhaustive]
-pub enum Action {
-    /// Says this in the private call if there is one, or else on the selected group, once the channel is free.
-    Talk(Speech),
-    /// Places a private call; without `to`, to the centre.
-    Call {
-        to: Option<Address>,
-        priority: CallPriority,
-    },
-    /// Does nothing if the call is answered already.
-    Answer,
-    HangUp,
-}
-
-/// Why a radio did nothing.
-#[derive(Debug, Clone, PartialEq, Eq, thiserror::Error)]
-#[non_exhaustive]
-pub enum RadioError {
-    #[error("there is no simulated radio {0}")]
-    Unknown(Address),
-    #[error("the radio has no selected group and no private call to talk in")]
-    NobodyListens,
-    #[error("the radio already has {MOST_UTTERANCES} things to say; try again when it has said some")]
-    QueueFull,
-    #[error(transparent)]
-    Refused(#[from] Refusal),
-}
-
-#[derive(Debug, Clone, PartialEq, Eq, Serialize)]
-#[non_exhaustive]
-pub struct RadioStatus {
-    pub address: Address,
-    pub service: Service,
-    pub cell: CellId,
-    pub registered: bool,
-    /// The selected group.
-    pub talkgroup: Option<Talkgroup>,
-    pub call: Option<CallStatus>,
-    /// Why the last private call ended.
-    pub last_release: Option<String>,
-    pub transmitting: bool,
-    pub receiving: bool,
-    /// Who is being received, once that is known.
-    pub talker: Option<Address>,
-    /// Utterances not yet finished.
-    pub queued: usize,
-    /// Utterances that were given up or cut short, since the start.
-    pub unsaid: u64,
-}
-
-#[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize)]
-#[non_exhaustive]
-pub struct CallStatus {
-    pub state: CallState,
-    pub peer: Address,
-}
-
-#[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize)]
-#[serde(rename_all = "snake_case")]
-#[non_exhaustive]
-pub enum CallState {
-    Calling,
-    Ringing,
-    Answered,
-    Connected,
-}
+use self::{loudspeaker::Loudspeaker, requests::Requests, talker::Talker};
+use crate::{Config, RadioConfig, Service, wav};
 
 #[derive(Debug, Default)]
 struct Reception {
     talker: Option<Address>,
+    hidden: bool,
     frames: usize,
 }
 
@@ -109,19 +44,30 @@ pub(crate) struct Heard {
 pub(crate) struct Radio {
     terminal: Terminal,
     service: Service,
+    pabx: bool,
     cell: CellId,
-    talkgroup: Option<Talkgroup>,
     centre: Address,
-    /// `None` leaves a call ringing.
-    answer_after: Option<Duration>,
+    callback_status: u8,
+    answer_after: Duration,
+
+    power: bool,
+    auto_answer: bool,
+    hidden: bool,
+    manual_key: Option<u32>,
+    talkgroup: Option<Talkgroup>,
+    /// An open or emergency channel that the user chose over the talkgroup.
+    visited: Option<GroupCall>,
+
     has_link: bool,
     call: Option<CallStatus>,
     answer_at: Option<Instant>,
     last_release: Option<String>,
     reception: Option<Reception>,
     talker: Talker,
+    requests: Requests,
     loudspeaker: Loudspeaker,
     heard: VecDeque<Heard>,
+    inbox: VecDeque<ReceivedMessage>,
 }
 
 impl Radio {
@@ -132,18 +78,27 @@ impl Radio {
         Self {
             terminal: Terminal::new(terminal),
             service: radio.service,
+            pabx: config.network.subscriber(address).is_some_and(|subscriber| subscriber.pabx),
             cell: radio.cell,
-            talkgroup: radio.group.and_then(|group| config.network.talkgroup(group)),
             centre: config.centre,
-            answer_after: config.answer.automatic.then_some(config.answer.after.get()),
+            callback_status: config.callback_status,
+            answer_after: config.answer.after.get(),
+            power: true,
+            auto_answer: config.answer.automatic,
+            hidden: false,
+            manual_key: None,
+            talkgroup: radio.group.and_then(|group| config.network.talkgroup(group)),
+            visited: None,
             has_link: false,
             call: None,
             answer_at: None,
             last_release: None,
             reception: None,
             talker: Talker::default(),
+            requests: Requests::default(),
             loudspeaker: Loudspeaker::default(),
             heard: VecDeque::new(),
+            inbox: VecDeque::new(),
         }
     }
 
@@ -155,21 +110,27 @@ impl Radio {
         self.service
     }
 
+    /// Its talkgroup, unless it is away on another channel.
     pub fn group(&self) -> Option<GroupId> {
-        self.talkgroup.map(|talkgroup| talkgroup.group)
+        let at_home = self.visited.is_none() && self.terminal.emergency_channel().is_none();
+        self.talkgroup.filter(|_| at_home).map(|talkgroup| talkgroup.group)
     }
 
     pub fn call_state(&self) -> Option<CallState> {
-        self.call.map(|call| call.state)
+        self.call.as_ref().map(|call| call.state)
+    }
+
+    pub fn is_on(&self) -> bool {
+        self.power
     }
 
     pub fn has_link(&self) -> bool {
         self.has_link
     }
 
-    /// Registered, and on its group.
+    /// Registered, and on a group if it has one.
     pub fn is_ready(&self) -> bool {
-        self.terminal.is_registered() && self.terminal.selected() == self.talkgroup.map(GroupCall::Talkgroup)
+        self.terminal.is_registered() && (self.talkgroup.is_none() || self.has_audience())
     }
 
     /// Neither hearing anything nor having anything to say.
@@ -181,17 +142,31 @@ impl Radio {
         RadioStatus {
             address: self.address(),
             service: self.service,
+            pabx: self.pabx,
             cell: self.cell,
+            power: self.power,
             registered: self.terminal.is_registered(),
+            mode: self.terminal.mode(),
             talkgroup: self.talkgroup,
-            call: self.call,
+            selected: self.selected(),
+            call: self.call.clone(),
             last_release: self.last_release.clone(),
+            emergency: self.requests.emergency(),
             transmitting: self.talker.is_speaking(),
             receiving: self.reception.is_some(),
-            talker: self.reception.as_ref().and_then(|reception| reception.talker),
+            talker: self.reception.as_ref().and_then(|heard| heard.talker.filter(|_| !heard.hidden)),
             queued: self.talker.queued(),
             unsaid: self.talker.unsaid(),
+            outbox: self.requests.unsent(),
+            message_failure: self.requests.message_failure().map(|cause| cause.to_string()),
+            hidden: self.hidden,
+            manual_key: self.manual_key,
+            auto_answer: self.auto_answer,
         }
+    }
+
+    pub fn messages(&self) -> Vec<ReceivedMessage> {
+        self.inbox.iter().cloned().collect()
     }
 
     pub fn take_heard(&mut self, most_frames: usize) -> Vec<i16> {
@@ -207,30 +182,6 @@ impl Radio {
     pub fn handle_downlink(&mut self, now: Instant, downlink: Downlink) {
         self.terminal.handle_downlink(now, downlink);
         self.advance(now);
-    }
-
-    pub fn handle_action(&mut self, now: Instant, action: Action) -> Result<(), RadioError> {
-        match action {
-            Action::Talk(_) if self.call.is_none() && self.talkgroup.is_none() => {
-                return Err(RadioError::NobodyListens);
-            }
-            Action::Talk(_) if self.talker.queued() == MOST_UTTERANCES => return Err(RadioError::QueueFull),
-            Action::Talk(speech) => self.talker.enqueue(speech),
-            Action::Call { to, priority } => {
-                let peer = to.unwrap_or(self.centre);
-                self.terminal.handle_command(now, Command::Call(CallRequest::new(vec![peer], priority)))?;
-                self.set_call(Some(CallStatus { state: CallState::Calling, peer }));
-            }
-            Action::Answer
-                if matches!(self.call_state(), Some(CallState::Answered | CallState::Connected)) => {}
-            Action::Answer => {
-                self.terminal.handle_command(now, Command::Answer)?;
-                self.set_call_state(CallState::Answered);
-            }
-            Action::HangUp => self.terminal.handle_command(now, Command::HangUp)?,
-        }
-        self.advance(now);
-        Ok(())
     }
 
     pub fn handle_timeout(&mut self, now: Instant) {
@@ -252,67 +203,47 @@ impl Radio {
     }
 
     pub fn poll_timeout(&self) -> Option<Instant> {
-        earliest([self.terminal.poll_timeout(), self.talker.poll_timeout(), self.answer_at])
+        earliest([
+            self.terminal.poll_timeout(),
+            self.talker.poll_timeout(),
+            self.requests.poll_timeout(),
+            self.answer_at,
+        ])
+    }
+
+    fn selected(&self) -> Option<GroupCall> {
+        self.terminal.emergency_channel().or(self.terminal.selected())
+    }
+
+    /// Whether a press outside a private call has somewhere to go.
+    fn has_audience(&self) -> bool {
+        self.selected().is_some() || self.terminal.mode() == SystemMode::Fbm32
     }
 
     /// Lets the terminal and its user answer each other until neither has more to do.
     fn advance(&mut self, now: Instant) {
         loop {
-            while let Some(event) = self.terminal.poll_event() {
+            self.follow_emergency(now);
+            if let Some(event) = self.terminal.poll_event() {
                 self.on_event(now, event);
+                continue;
             }
-            let reachable = self.call_state().map_or(self.is_ready(), |state| state == CallState::Connected);
+            let registered = self.terminal.is_registered();
+            let idle = registered && self.call.is_none();
+            let start = |request| self.terminal.handle_command(now, Command::Request(request)).is_ok();
+            if self.requests.offer(now, idle, start) {
+                continue;
+            }
+            let reachable = match self.call_state() {
+                Some(state) => state == CallState::Connected,
+                None => registered && self.has_audience() && !self.requests.holds_speech(),
+            };
             let Some(command) = self.talker.poll_command(now, reachable && self.reception.is_none()) else {
                 return;
             };
             if self.terminal.handle_command(now, command).is_err() {
                 self.talker.on_floor_lost();
             }
-        }
-    }
-
-    fn on_event(&mut self, now: Instant, event: Event) {
-        match event {
-            Event::Registered | Event::DirectoryChanged => self.select_group(now),
-            Event::RegistrationRefused(cause) => {
-                tracing::warn!(radio = %self.address(), "the network refused the registration: {cause}");
-            }
-            Event::LinkSilent => self.has_link = false,
-            Event::Incoming(call) => {
-                self.set_call(Some(CallStatus { state: CallState::Ringing, peer: call.caller }));
-                self.answer_at = self.answer_after.map(|ring| now + ring);
-            }
-            Event::Connected { .. } => self.set_call_state(CallState::Connected),
-            Event::Released { cause } => {
-                self.set_call(None);
-                self.last_release = Some(cause.to_string());
-            }
-            Event::ReceiveStarted => self.reception = Some(Reception::default()),
-            Event::Talker { address, .. } => self.reception.get_or_insert_default().talker = Some(address),
-            Event::Voice(frame) => {
-                self.reception.get_or_insert_default().frames += 1;
-                self.loudspeaker.play(frame);
-            }
-            Event::ReceiveEnded => {
-                self.loudspeaker.end_transmission();
-                if let Some(Reception { talker: Some(talker), frames }) = self.reception.take() {
-                    self.heard.push_back(Heard { talker, frames });
-                }
-            }
-            Event::TransmitStarted => self.talker.on_floor_granted(now),
-            Event::TransmitEnded(_) | Event::PttRefused(_) => self.talker.on_floor_lost(),
-            _ => {}
-        }
-    }
-
-    /// The terminal keeps the choice, but takes it only once the network has delivered the group.
-    fn select_group(&mut self, now: Instant) {
-        if let Some(call) = self.talkgroup.map(GroupCall::Talkgroup)
-            && self.terminal.selected().is_none()
-            && self.terminal.directory().offers(call)
-            && let Err(error) = self.terminal.handle_command(now, Command::Select(call))
-        {
-            tracing::warn!(radio = %self.address(), "cannot select {call}: {error}");
         }
     }
 
@@ -324,7 +255,9 @@ impl Radio {
     }
 
     fn set_call_state(&mut self, state: CallState) {
-        self.call = self.call.map(|call| CallStatus { state, ..call });
+        if let Some(call) = &mut self.call {
+            call.state = state;
+        }
         self.answer_at = None;
     }
 }

@@ -6,6 +6,7 @@ mod lines;
 mod tests;
 
 use std::{
+    collections::BTreeSet,
     net::SocketAddr,
     time::{Duration, Instant},
 };
@@ -14,14 +15,15 @@ use r6dc_service::{
     net::{BindError, listen_tcp},
     sleep_until,
 };
+use r6dc_tetrapol::Address;
 use tokio::{
     net::TcpListener,
-    sync::{mpsc, oneshot},
+    sync::{mpsc, oneshot, watch},
 };
 use tokio_util::sync::CancellationToken;
 
 use self::lines::Lines;
-use crate::{Config, RadioStatus, Simulator};
+use crate::{Action, Config, Fault, RadioError, RadioStatus, Simulator};
 
 /// Requests that wait for the simulator. When it is full, their senders wait.
 const WAITING_JOBS: usize = 64;
@@ -53,8 +55,21 @@ impl Handle {
         self.ask(|simulator, _| simulator.radios().collect()).await
     }
 
+    /// Gives the radio's state just after it took the action.
+    pub async fn act(
+        &self,
+        address: Address,
+        action: Action,
+    ) -> Result<Result<RadioStatus, RadioError>, Stopped> {
+        self.ask(move |simulator, now| {
+            simulator.handle_action(now, address, action)?;
+            simulator.radio(address)
+        })
+        .await
+    }
+
     /// Runs `job` on the simulator's task, where it holds up voice: it must be short.
-    async fn ask<T: Send + 'static>(
+    pub async fn ask<T: Send + 'static>(
         &self,
         job: impl FnOnce(&mut Simulator, Instant) -> T + Send + 'static,
     ) -> Result<T, Stopped> {
@@ -73,6 +88,9 @@ pub struct Server {
     control_listener: TcpListener,
     handle: Handle,
     jobs: mpsc::Receiver<Job>,
+    /// The DAC's gates, once somebody applies the faults beyond the network.
+    gates: Option<BTreeSet<u16>>,
+    outer_faults: watch::Sender<Vec<Fault>>,
 }
 
 impl Server {
@@ -83,7 +101,15 @@ impl Server {
             listen_tcp("the simulator's control API", config.control_listen).await?;
         (config.line_listen, config.control_listen) = (line, control);
         let (sender, jobs) = mpsc::channel(WAITING_JOBS);
-        Ok(Self { config, line_listener, control_listener, handle: Handle { jobs: sender }, jobs })
+        Ok(Self {
+            config,
+            line_listener,
+            control_listener,
+            handle: Handle { jobs: sender },
+            jobs,
+            gates: None,
+            outer_faults: watch::Sender::default(),
+        })
     }
 
     pub fn line_address(&self) -> SocketAddr {
@@ -98,15 +124,25 @@ impl Server {
         self.handle.clone()
     }
 
+    /// Lets `/faults` take the kinds that strike the centre, or a DAC with these gates. The caller applies
+    /// them: the receiver always holds those in force.
+    pub fn delegate_faults(&mut self, gates: BTreeSet<u16>) -> watch::Receiver<Vec<Fault>> {
+        self.gates = Some(gates);
+        self.outer_faults.subscribe()
+    }
+
     /// Serves until `stop` is cancelled.
     pub async fn run(self, stop: CancellationToken) {
-        let Self { config, line_listener, control_listener, handle, mut jobs } = self;
+        let Self { mut config, line_listener, control_listener, handle, mut jobs, gates, outer_faults } =
+            self;
         let stop = stop.child_token();
         let _stop_helpers = stop.clone().drop_guard();
-        let api = axum::serve(control_listener, api::router(handle, config.token.clone()));
+        let api = axum::serve(control_listener, api::router(handle, config.token.clone(), gates));
         tokio::spawn(api.with_graceful_shutdown(stop.clone().cancelled_owned()).into_future());
 
         let mut lines = Lines::listen(line_listener, stop.clone());
+        // A DAC that outlives the network must not take new messages for copies of old ones.
+        config.network.first_mail_id = fastrand::u32(..);
         let mut simulator = Simulator::new(Instant::now(), &config);
         tracing::info!(lines = %config.line_listen, control = %config.control_listen, "the simulated network is up");
         loop {
@@ -115,6 +151,12 @@ impl Server {
                 () = sleep_until(simulator.poll_timeout()) => simulator.handle_timeout(Instant::now()),
                 Some(input) = lines.next() => lines.handle_input(Instant::now(), input, &mut simulator),
                 Some(job) = jobs.recv() => job(&mut simulator, Instant::now()),
+            }
+            let faults = || simulator.faults(Instant::now()).map(|active| active.fault);
+            lines.set_cut(faults().any(|fault| fault == Fault::EVERY_LINE));
+            let outer: Vec<_> = faults().filter(|fault| fault.is_beyond_network()).collect();
+            if *outer_faults.borrow() != outer {
+                outer_faults.send_replace(outer);
             }
             lines.send_from(&mut simulator);
         }

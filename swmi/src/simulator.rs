@@ -6,7 +6,7 @@ pub(crate) mod tests;
 
 use std::{
     collections::{BTreeMap, BTreeSet, VecDeque},
-    time::Instant,
+    time::{Duration, Instant},
 };
 
 use r6dc_air::bearer::{Downlink, Tti, Uplink};
@@ -15,7 +15,8 @@ use r6dc_tetrapol::Address;
 
 use self::ether::Ether;
 use crate::{
-    Action, Config, RadioError, RadioStatus,
+    Action, ActiveFault, Config, Fault, FaultError, FaultId, RadioError, RadioStatus, ReceivedMessage,
+    faults::Faults,
     network::{LinkError, Network},
     radio::Radio,
     traffic::Traffic,
@@ -34,6 +35,7 @@ pub struct Simulator {
     /// Each radio's next deadline, so that finding the first does not cost more in a large fleet.
     deadlines: BTreeSet<(Instant, Address)>,
     traffic: Option<Traffic>,
+    faults: Faults,
     to_lines: VecDeque<(Tti, Downlink)>,
 }
 
@@ -51,15 +53,16 @@ impl Simulator {
             deadlines: radios.keys().map(|&address| (now, address)).collect(),
             radios,
             traffic: config.traffic.enabled.then(|| Traffic::new(now, config)),
+            faults: Faults::new(&config.network),
             to_lines: VecDeque::new(),
         };
         simulator.handle_timeout(now);
         simulator
     }
 
-    /// Whether every radio is registered and on its group.
+    /// Whether every radio that is on is registered and on its group.
     pub fn is_ready(&self) -> bool {
-        self.radios.values().all(Radio::is_ready)
+        self.radios.values().all(|radio| radio.is_ready() || !radio.is_on())
     }
 
     /// In order of address.
@@ -69,6 +72,11 @@ impl Simulator {
 
     pub fn radio(&self, address: Address) -> Result<RadioStatus, RadioError> {
         self.radios.get(&address).map(Radio::status).ok_or(RadioError::Unknown(address))
+    }
+
+    /// The last thousand messages that a radio received, oldest first.
+    pub fn messages(&self, address: Address) -> Result<Vec<ReceivedMessage>, RadioError> {
+        self.radios.get(&address).map(Radio::messages).ok_or(RadioError::Unknown(address))
     }
 
     /// What a radio has played since the last call, at 8 kHz, without the silence between transmissions.
@@ -87,6 +95,35 @@ impl Simulator {
         let outcome = self.drive(now, address, |radio| radio.handle_action(now, action));
         self.deliver(now);
         outcome.ok_or(RadioError::Unknown(address))?
+    }
+
+    /// The simulator applies a fallback. It only keeps the time of the other faults, which its driver reads
+    /// from [`Self::faults`].
+    pub fn start_fault(
+        &mut self,
+        now: Instant,
+        fault: Fault,
+        length: Duration,
+    ) -> Result<ActiveFault, FaultError> {
+        let started = self.faults.start(now, fault, length)?;
+        self.apply_fallbacks(now);
+        Ok(started)
+    }
+
+    pub fn end_fault(&mut self, now: Instant, id: FaultId) -> Result<(), FaultError> {
+        self.faults.end(id)?;
+        self.apply_fallbacks(now);
+        Ok(())
+    }
+
+    pub fn end_faults(&mut self, now: Instant) {
+        self.faults.end_all();
+        self.apply_fallbacks(now);
+    }
+
+    /// Those in force, oldest first.
+    pub fn faults(&self, now: Instant) -> impl Iterator<Item = ActiveFault> {
+        self.faults.list(now)
     }
 
     /// Gives a new line its identity; `None` when all are taken.
@@ -111,6 +148,9 @@ impl Simulator {
         // The network goes first, so that after a stall the radios hear it before they give it up.
         self.network.handle_timeout(now);
         self.deliver(now);
+        if self.faults.expire(now) {
+            self.apply_fallbacks(now);
+        }
         while let Some(&(deadline, address)) = self.deadlines.first()
             && deadline <= now
         {
@@ -135,9 +175,15 @@ impl Simulator {
     pub fn poll_timeout(&self) -> Option<Instant> {
         earliest([
             self.network.poll_timeout(),
+            self.faults.poll_timeout(),
             self.deadlines.first().map(|(deadline, _)| *deadline),
             self.traffic.as_ref().and_then(Traffic::poll_timeout),
         ])
+    }
+
+    fn apply_fallbacks(&mut self, now: Instant) {
+        self.network.set_isolations(now, &self.faults.fallbacks());
+        self.deliver(now);
     }
 
     /// Gives one radio its input, and passes on what comes of it.

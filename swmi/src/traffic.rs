@@ -1,4 +1,4 @@
-//! What radios do unasked: exchanges on their groups, calls to the centre, and acknowledgements.
+//! What radios do unasked: exchanges on their groups, calls and messages to the centre, and acknowledgements.
 
 use std::{
     collections::{BTreeMap, BTreeSet},
@@ -6,8 +6,8 @@ use std::{
     time::{Duration, Instant},
 };
 
-use r6dc_air::vocoder::SAMPLE_RATE;
-use r6dc_tetrapol::{Address, CallPriority, GroupId};
+use r6dc_air::{terminal::CallRequest, vocoder::SAMPLE_RATE};
+use r6dc_tetrapol::{Address, CallPriority, GroupId, StatusContent};
 
 use crate::{
     Action, CallState, Config, RadioConfig, Speech,
@@ -26,6 +26,12 @@ const LONGEST_LULL_FACTOR: u32 = 4;
 /// From the end of a transmission to the answer.
 const REACTION: Millis = 600..1100;
 const BETWEEN_CALLS: Millis = 45_000..120_000;
+const BETWEEN_MESSAGES: Millis = 15_000..40_000;
+/// One message in this many is a text.
+const TEXT_EVERY: usize = 4;
+const STATUSES: Range<u8> = 1..7;
+const TEXTS: [&str; 3] =
+    ["Road closed at the bridge, going round", "Crew change done", "Back at the station"];
 /// How long a radio lets the centre ring.
 const RINGING: Duration = Duration::from_secs(20);
 /// A shorter transmission is a slip of the finger, and gets no acknowledgement.
@@ -36,6 +42,7 @@ const SHORTEST_SPEECH_FRAMES: usize = 15;
 enum Turn {
     Group(GroupId),
     CallToCentre,
+    Message,
     AcknowledgeInCall(Address),
 }
 
@@ -62,6 +69,8 @@ pub(crate) struct Traffic {
     conversations: BTreeMap<GroupId, Conversation>,
     /// The radio that is ringing the centre, and when it gives up.
     caller: Option<(Address, Instant)>,
+    callback_status: u8,
+    messages_sent: usize,
     turns: BTreeMap<Turn, Instant>,
 }
 
@@ -72,6 +81,8 @@ impl Traffic {
             radios: config.radios.iter().flat_map(RadioConfig::addresses).collect(),
             conversations: BTreeMap::new(),
             caller: None,
+            callback_status: config.callback_status,
+            messages_sent: 0,
             turns: BTreeMap::new(),
         };
         for range in &config.radios {
@@ -90,6 +101,7 @@ impl Traffic {
             conversation.members.extend(range.addresses());
         }
         traffic.schedule(Turn::CallToCentre, now, BETWEEN_CALLS);
+        traffic.schedule(Turn::Message, now, BETWEEN_MESSAGES);
         traffic
     }
 
@@ -115,6 +127,7 @@ impl Traffic {
             let action = match turn {
                 Turn::Group(group) => self.converse(now, group, fleet),
                 Turn::CallToCentre => self.call_centre(now, fleet),
+                Turn::Message => self.send_message(now, fleet),
                 Turn::AcknowledgeInCall(address) => fleet
                     .get(&address)
                     .filter(|radio| radio.call_state() == Some(CallState::Connected) && radio.is_quiet())
@@ -134,8 +147,12 @@ impl Traffic {
         let (reaction, lull) = (self.draw(REACTION), self.draw(LULL));
         self.turns.insert(Turn::Group(group), now + reaction);
         let conversation = self.conversations.get_mut(&group)?;
-        let mut present: Vec<_> =
-            conversation.members.iter().filter_map(|address| fleet.get(address)).filter(on_group).collect();
+        let mut present: Vec<_> = conversation
+            .members
+            .iter()
+            .filter_map(|address| fleet.get(address))
+            .filter(|radio| on_group(radio) && radio.group() == Some(group))
+            .collect();
         if !present.iter().all(|radio| radio.is_quiet()) {
             return None;
         }
@@ -165,10 +182,9 @@ impl Traffic {
     fn call_centre(&mut self, now: Instant, fleet: &Fleet) -> Option<(Address, Action)> {
         self.schedule(Turn::CallToCentre, now, BETWEEN_CALLS);
         let Some((address, give_up)) = self.caller.take() else {
-            let idle: Vec<_> = fleet.values().filter(on_group).filter(|radio| radio.is_quiet()).collect();
-            let address = self.random.choice(idle)?.address();
+            let address = self.idle_radio(fleet)?;
             self.wait_for_centre(now, address, now + RINGING);
-            return Some((address, Action::Call { to: None, priority: CallPriority::Routine }));
+            return Some((address, Action::Call(CallRequest::new(Vec::new(), CallPriority::Routine))));
         };
         let radio = fleet.get(&address)?;
         match radio.call_state()? {
@@ -182,6 +198,24 @@ impl Traffic {
             }
             _ => None,
         }
+    }
+
+    fn send_message(&mut self, now: Instant, fleet: &Fleet) -> Option<(Address, Action)> {
+        self.schedule(Turn::Message, now, BETWEEN_MESSAGES);
+        let address = self.idle_radio(fleet)?;
+        self.messages_sent += 1;
+        let content = if self.messages_sent.is_multiple_of(TEXT_EVERY) {
+            StatusContent::Text(self.random.choice(TEXTS)?.to_owned())
+        } else {
+            let codes: Vec<_> = STATUSES.filter(|code| *code != self.callback_status).collect();
+            StatusContent::Code(self.random.choice(codes)?)
+        };
+        Some((address, Action::Message { to: None, content, priority: CallPriority::Routine }))
+    }
+
+    fn idle_radio(&mut self, fleet: &Fleet) -> Option<Address> {
+        let idle: Vec<_> = fleet.values().filter(|radio| on_group(radio) && radio.is_quiet()).collect();
+        self.random.choice(idle).map(Radio::address)
     }
 
     fn wait_for_centre(&mut self, now: Instant, caller: Address, give_up: Instant) {
@@ -199,8 +233,8 @@ impl Traffic {
     }
 }
 
-fn on_group(radio: &&Radio) -> bool {
-    radio.is_ready() && radio.call_state().is_none()
+fn on_group(radio: &Radio) -> bool {
+    radio.is_ready() && radio.group().is_some() && radio.call_state().is_none()
 }
 
 fn say(radio: &Radio, speech: &Speech) -> (Address, Action) {

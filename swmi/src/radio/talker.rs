@@ -17,6 +17,8 @@ use crate::Speech;
 pub(super) const MOST_UTTERANCES: usize = 16;
 /// How long an utterance waits for the floor: longer than another's longest transmission.
 const PATIENCE: Duration = Duration::from_secs(70);
+/// How long ambience waits for it.
+const AMBIENCE_PATIENCE: Duration = Duration::from_secs(1);
 /// From a release, or a refusal, to the next press.
 const PAUSE: Duration = Duration::from_millis(200);
 /// After a longer stall the speech goes on from where it was, and does not rush to catch up.
@@ -67,6 +69,19 @@ impl Talker {
 
     pub fn is_speaking(&self) -> bool {
         matches!(self.phase, Phase::Speaking { .. })
+    }
+
+    fn has_pressed(&self) -> bool {
+        matches!(self.phase, Phase::Pressed { .. } | Phase::Speaking { .. } | Phase::Releasing { .. })
+    }
+
+    /// The terminal has pressed PTT by itself, and `ambience` goes before anything else. A user who is
+    /// talking is all the ambience that there is.
+    pub fn overhear(&mut self, now: Instant, ambience: Speech) {
+        if !self.has_pressed() {
+            self.utterances.push_front(ambience);
+            self.phase = Phase::Pressed { give_up: now + AMBIENCE_PATIENCE };
+        }
     }
 
     pub fn enqueue(&mut self, speech: Speech) {

@@ -1,6 +1,9 @@
-//! The control API: the buttons, microphone and loudspeaker of every radio.
+//! The control API: the buttons, microphone and loudspeaker of every radio, and the faults.
 
-use std::sync::Arc;
+mod buttons;
+mod faults;
+
+use std::{collections::BTreeSet, sync::Arc};
 
 use axum::{
     Json, Router,
@@ -9,15 +12,15 @@ use axum::{
     http::{StatusCode, header},
     middleware,
     response::IntoResponse,
-    routing::{get, post},
+    routing::{delete, get, post},
 };
 use r6dc_air::{terminal::Refusal, vocoder::FRAME_SAMPLES};
 use r6dc_service::{
     Token,
-    http::{JsonBody, Problem, as_problems, require_token},
+    http::{Problem, as_problems, require_token},
 };
-use r6dc_tetrapol::{Address, CallPriority};
-use serde::Deserialize;
+use r6dc_tetrapol::Address;
+use serde::Serialize;
 use serde_json::{Value, json};
 use tokio::sync::Semaphore;
 
@@ -37,23 +40,36 @@ const FRAMES_AT_A_TIME: usize = 25;
 struct Api {
     simulator: Handle,
     conversions: Arc<Semaphore>,
+    /// `None` when no DAC is within reach.
+    gates: Option<Arc<BTreeSet<u16>>>,
 }
 
 /// The radio's state just after it took the request.
 type Accepted = (StatusCode, Json<RadioStatus>);
 
-pub(super) fn router(simulator: Handle, token: Token) -> Router {
+pub(super) fn router(simulator: Handle, token: Token, gates: Option<BTreeSet<u16>>) -> Router {
     Router::new()
         .route("/radios", get(list))
-        .route("/radios/{address}", get(status))
+        .route("/radios/{address}", get(status).patch(buttons::set))
         .route("/radios/{address}/talk", post(talk).layer(DefaultBodyLimit::max(LARGEST_WAV_MIB << 20)))
         .route("/radios/{address}/heard", get(heard))
-        .route("/radios/{address}/call", post(call))
-        .route("/radios/{address}/answer", post(answer))
-        .route("/radios/{address}/hangup", post(hang_up))
+        .route("/radios/{address}/call", post(buttons::call))
+        .route("/radios/{address}/answer", buttons::press(Action::Answer))
+        .route("/radios/{address}/hangup", buttons::press(Action::HangUp))
+        .route("/radios/{address}/emergency", buttons::press(Action::Emergency))
+        .route("/radios/{address}/callback", buttons::press(Action::CallBack))
+        .route("/radios/{address}/select", post(buttons::select))
+        .route("/radios/{address}/message", post(buttons::message))
+        .route("/radios/{address}/messages", get(messages))
+        .route("/faults", get(faults::list).post(faults::start).delete(faults::end_all))
+        .route("/faults/{id}", delete(faults::end))
         .layer(middleware::from_fn_with_state(token, require_token))
         .layer(middleware::from_fn(as_problems))
-        .with_state(Api { simulator, conversions: Arc::new(Semaphore::new(CONVERSIONS)) })
+        .with_state(Api {
+            simulator,
+            conversions: Arc::new(Semaphore::new(CONVERSIONS)),
+            gates: gates.map(Arc::new),
+        })
 }
 
 impl Api {
@@ -62,16 +78,12 @@ impl Api {
     }
 
     async fn act(&self, address: Address, action: Action) -> Result<Accepted, Problem> {
-        let status = self.simulator.ask(move |simulator, now| {
-            simulator.handle_action(now, address, action)?;
-            simulator.radio(address)
-        });
-        Ok((StatusCode::ACCEPTED, Json(status.await??)))
+        Ok((StatusCode::ACCEPTED, Json(self.simulator.act(address, action).await??)))
     }
 }
 
 async fn list(State(api): State<Api>) -> Result<Json<Value>, Problem> {
-    Ok(Json(json!({ "items": api.simulator.radios().await?, "next": null })))
+    Ok(page(api.simulator.radios().await?))
 }
 
 async fn status(State(api): State<Api>, Path(address): Path<Address>) -> Result<Json<RadioStatus>, Problem> {
@@ -109,28 +121,13 @@ async fn heard(State(api): State<Api>, Path(address): Path<Address>) -> Result<i
     }
 }
 
-#[derive(Deserialize)]
-#[serde(deny_unknown_fields)]
-struct CallBody {
-    to: Option<Address>,
-    #[serde(default)]
-    priority: CallPriority,
+async fn messages(State(api): State<Api>, Path(address): Path<Address>) -> Result<Json<Value>, Problem> {
+    Ok(page(api.simulator.ask(move |simulator, _| simulator.messages(address)).await??))
 }
 
-async fn call(
-    State(api): State<Api>,
-    Path(address): Path<Address>,
-    JsonBody(CallBody { to, priority }): JsonBody<CallBody>,
-) -> Result<Accepted, Problem> {
-    api.act(address, Action::Call { to, priority }).await
-}
-
-async fn answer(State(api): State<Api>, Path(address): Path<Address>) -> Result<Accepted, Problem> {
-    api.act(address, Action::Answer).await
-}
-
-async fn hang_up(State(api): State<Api>, Path(address): Path<Address>) -> Result<Accepted, Problem> {
-    api.act(address, Action::HangUp).await
+/// Every list fits in one page.
+fn page<T: Serialize>(items: Vec<T>) -> Json<Value> {
+    Json(json!({ "items": items, "next": null }))
 }
 
 impl From<Stopped> for Problem {
@@ -143,9 +140,13 @@ impl From<RadioError> for Problem {
     fn from(error: RadioError) -> Self {
         let status = match error {
             RadioError::Unknown(_) => StatusCode::NOT_FOUND,
-            RadioError::QueueFull => StatusCode::TOO_MANY_REQUESTS,
-            RadioError::Refused(Refusal::Invalid(_)) => StatusCode::UNPROCESSABLE_ENTITY,
-            RadioError::NobodyListens | RadioError::Refused(_) => StatusCode::CONFLICT,
+            RadioError::QueueFull | RadioError::OutboxFull => StatusCode::TOO_MANY_REQUESTS,
+            RadioError::TextTooLong | RadioError::Refused(Refusal::Invalid(_)) => {
+                StatusCode::UNPROCESSABLE_ENTITY
+            }
+            RadioError::Off | RadioError::NotOffered | RadioError::NobodyListens | RadioError::Refused(_) => {
+                StatusCode::CONFLICT
+            }
         };
         Self::new(status, error)
     }

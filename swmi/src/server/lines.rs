@@ -54,6 +54,7 @@ struct Line {
 
 pub(super) struct Lines {
     open: BTreeMap<Tti, Line>,
+    cut: bool,
     sender: mpsc::Sender<Input>,
     inputs: mpsc::Receiver<Input>,
 }
@@ -71,15 +72,24 @@ impl Lines {
                 }
             }
         }));
-        Self { open: BTreeMap::new(), sender, inputs }
+        Self { open: BTreeMap::new(), cut: false, sender, inputs }
     }
 
     pub async fn next(&mut self) -> Option<Input> {
         self.inputs.recv().await
     }
 
+    /// While they are cut, every line is closed and no new one is taken.
+    pub fn set_cut(&mut self, cut: bool) {
+        self.cut = cut;
+        if cut {
+            self.open.clear();
+        }
+    }
+
     pub fn handle_input(&mut self, now: Instant, input: Input, simulator: &mut Simulator) {
         match input {
+            Input::Connected(..) if self.cut => {}
             Input::Connected(stream, peer) => match simulator.open_line() {
                 Some(tti) => self.start(tti, stream, peer),
                 None => tracing::warn!(%peer, "refused a line: the network has no TTI left"),

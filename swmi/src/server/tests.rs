@@ -47,11 +47,15 @@ impl Running {
         let (config, handle, stop) = (server.config.clone(), server.handle(), CancellationToken::new());
         let task = tokio::spawn(server.run(stop.clone()));
         timeout(LIMIT, handle.ready()).await.unwrap().unwrap();
-        Self { api: api::router(handle.clone(), config.token.clone()), config, handle, stop, task }
+        Self { api: api::router(handle.clone(), config.token.clone(), None), config, handle, stop, task }
     }
 
     async fn send(&self, method: &str, path: &str, body: impl Into<Body>) -> (u16, Vec<u8>) {
-        let request = Request::builder().method(method).uri(format!("/radios{path}"));
+        let request = Request::builder().method(method).uri(if path.starts_with("/faults") {
+            path.to_owned()
+        } else {
+            format!("/radios{path}")
+        });
         let request = request.header("authorization", format!("Bearer {}", self.config.token.expose()));
         let response = self.api.clone().oneshot(request.body(body.into()).unwrap()).await.unwrap();
         (response.status().as_u16(), to_bytes(response.into_body(), usize::MAX).await.unwrap().into())
@@ -90,7 +94,7 @@ impl Running {
 async fn radios_are_listed_and_talk_on_their_group() {
     let server = Running::start().await;
     let list = server.get("").await;
-    assert_eq!(list["items"].as_array().unwrap().len(), 30);
+    assert_eq!(list["items"].as_array().unwrap().len(), 31);
     assert_eq!(list["items"][0], server.get("/101.5.10.001").await);
     assert_eq!(list["items"][0]["talkgroup"]["group"], 101);
     server.assert_speech_passes("/101510001", "/101510004").await;
@@ -111,6 +115,18 @@ async fn the_buttons_place_answer_and_end_a_call() {
 }
 
 #[tokio::test]
+async fn a_setting_stays_until_it_is_named_again() {
+    let server = Running::start().await;
+    for (change, key) in
+        [(r#"{"manual_key":5}"#, Some(5)), (r#"{"hidden":true}"#, Some(5)), (r#"{"manual_key":null}"#, None)]
+    {
+        assert_eq!(server.send("PATCH", "/101510001", change).await.0, 200);
+        assert_eq!(server.get("/101510001").await["manual_key"].as_u64(), key);
+    }
+    assert_eq!(server.get("/101510001").await["hidden"], true);
+}
+
+#[tokio::test]
 async fn bad_requests_get_problems_that_name_the_cause() {
     let server = Running::start().await;
     for (method, path, body, status, cause) in [
@@ -120,6 +136,29 @@ async fn bad_requests_get_problems_that_name_the_cause() {
         ("POST", "/101510001/talk", vec![0; (64 << 20) + 1], 413, "at most 64 MiB"),
         ("POST", "/101510001/call", br#"{"too":"101510002"}"#.to_vec(), 422, "unknown field `too`"),
         ("POST", "/101510001/call", br#"{"priority":"broadcast"}"#.to_vec(), 422, "private call"),
+        ("POST", "/101510001/call", br#"{"to":["12"]}"#.to_vec(), 422, "nine digits"),
+        ("POST", "/101510001/message", vec![], 422, "`text` or `status`"),
+        (
+            "POST",
+            "/101510001/message",
+            format!(r#"{{"text":"{}"}}"#, "é".repeat(501)).into(),
+            422,
+            "1000 bytes",
+        ),
+        ("POST", "/101510001/select", vec![], 422, "give one of"),
+        ("POST", "/101510001/select", br#"{"group":301}"#.to_vec(), 409, "no right"),
+        ("POST", "/faults", br#"{"kind":"i3_down","seconds":1}"#.to_vec(), 409, "r6dc demo"),
+        ("POST", "/faults", br#"{"kind":"i3_down","seconds":1,"cell":1}"#.to_vec(), 422, "`cell`"),
+        ("POST", "/faults", br#"{"kind":"i3_down","seconds":1e30}"#.to_vec(), 422, "a duration"),
+        ("POST", "/faults", br#"{"kind":"fallback","mode":"normal","seconds":1}"#.to_vec(), 422, "fbm1"),
+        (
+            "POST",
+            "/faults",
+            br#"{"kind":"fallback","mode":"fbm2","cell":9,"seconds":1}"#.to_vec(),
+            422,
+            "no cell 9",
+        ),
+        ("DELETE", "/faults/7", vec![], 404, "no fault 7"),
         ("POST", "/101510001/answer", vec![], 409, "no such call"),
         ("POST", "/101510001/hangup", vec![], 409, "no such call"),
     ] {

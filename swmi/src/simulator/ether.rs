@@ -21,6 +21,9 @@ impl Ether {
 
     /// Gives the network what the radio has to send, over a new link if it has lost its own.
     pub fn carry_uplink(&mut self, now: Instant, radio: &mut Radio, network: &mut Network) {
+        if !radio.is_on() {
+            return self.disconnect(now, radio.address(), network);
+        }
         if !radio.has_link() {
             self.connect(now, radio, network);
         }
@@ -32,12 +35,16 @@ impl Ether {
         }
     }
 
-    fn connect(&mut self, now: Instant, radio: &mut Radio, network: &mut Network) {
-        let address = radio.address();
+    fn disconnect(&mut self, now: Instant, address: Address, network: &mut Network) {
         if let Some(old) = self.links.remove(&address) {
             self.radios.remove(&old);
             network.close_link(now, old);
         }
+    }
+
+    fn connect(&mut self, now: Instant, radio: &mut Radio, network: &mut Network) {
+        let address = radio.address();
+        self.disconnect(now, address, network);
         let Some(tti) = network.open_link() else {
             return tracing::warn!(radio = %address, "the network has no TTI left");
         };

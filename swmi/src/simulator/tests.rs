@@ -1,10 +1,10 @@
 //! Radios and a line terminal on the example network, under a virtual clock.
 
-use std::time::Duration;
+mod procedures;
 
 use r6dc_air::{
     FRAME,
-    terminal::{Command, Event, Terminal, TerminalConfig},
+    terminal::{Availability, CallRequest, Command, Event, Role, Terminal, TerminalConfig},
     vocoder::{Encoder, FLUSH_FRAMES, FRAME_SAMPLES},
 };
 use r6dc_service::Token;
@@ -63,7 +63,9 @@ impl Region {
     fn new(config: &Config) -> Self {
         let now = Instant::now();
         let mut simulator = Simulator::new(now, config);
-        let mut gate = Terminal::new(TerminalConfig::new(GATE, CellId::new(16).unwrap()));
+        let mut gate = TerminalConfig::new(GATE, CellId::new(16).unwrap());
+        gate.role = Role::Gate;
+        let mut gate = Terminal::new(gate);
         gate.handle_link_up(now);
         let line = simulator.open_line().unwrap();
         let mut region = Self { start: now, now, simulator, line, gate, events: Vec::new() };
@@ -71,7 +73,9 @@ impl Region {
         assert!(region.simulator.is_ready() && region.gate.is_registered());
         let talkgroup = config.network.talkgroup(GroupId::new(101).unwrap()).unwrap();
         region.command(Command::Select(GroupCall::Talkgroup(talkgroup)));
-        region.command(Command::AcceptImplicitCalls(true));
+        let mut availability = Availability::default();
+        availability.implicit_calls = true;
+        region.command(Command::SetAvailability(availability));
         region
     }
 
@@ -137,7 +141,7 @@ impl Region {
     }
 
     fn call(&mut self, from: Address, to: Address) {
-        self.act(from, Action::Call { to: Some(to), priority: CallPriority::Routine });
+        self.act(from, Action::Call(CallRequest::new(vec![to], CallPriority::Routine)));
     }
 
     fn heard(&mut self, radio: Address) -> Vec<i16> {

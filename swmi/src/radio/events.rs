@@ -1,0 +1,123 @@
+//! How a radio's user takes what the terminal tells.
+
+use std::time::{Duration, Instant};
+
+use r6dc_air::{
+    message::ShortMessage,
+    terminal::{Command, Event, IncomingCall},
+    vocoder::SAMPLE_RATE,
+};
+use r6dc_tetrapol::{GroupCall, StatusContent};
+
+use super::{CallState, CallStatus, Heard, Radio, ReceivedMessage, Reception};
+
+/// Beyond this, the oldest goes.
+const KEPT_MESSAGES: usize = 1000;
+/// The ambience ends this much early, so that the vocoder's flush fits in.
+const AMBIENCE_MARGIN: Duration = Duration::from_millis(200);
+
+impl Radio {
+    pub(super) fn on_event(&mut self, now: Instant, event: Event) {
+        match event {
+            Event::Registered | Event::DirectoryChanged => self.follow_directory(now),
+            Event::RegistrationRefused(cause) => {
+                tracing::warn!(radio = %self.address(), "the network refused the registration: {cause}");
+            }
+            Event::LinkSilent => self.has_link = false,
+            Event::Incoming(call) => self.ring(now, call),
+            Event::Connected { .. } => self.set_call_state(CallState::Connected),
+            Event::Released { cause } => {
+                self.set_call(None);
+                self.last_release = Some(cause.to_string());
+            }
+            Event::Listened(length) => self.give_ambience(now, length),
+            Event::Proceeding => self.requests.on_proceeding(),
+            Event::RequestEnded { failure } => self.requests.on_ended(now, failure),
+            Event::Message(message) => self.keep(message),
+            Event::ReceiveStarted => self.reception = Some(Reception::default()),
+            Event::Talker { address, display } => {
+                let reception = self.reception.get_or_insert_default();
+                (reception.talker, reception.hidden) = (Some(address), !display);
+            }
+            Event::Voice(frame) => {
+                self.reception.get_or_insert_default().frames += 1;
+                self.loudspeaker.play(frame);
+            }
+            Event::ReceiveEnded => {
+                self.loudspeaker.end_transmission();
+                if let Some(Reception { talker: Some(talker), frames, .. }) = self.reception.take() {
+                    self.heard.push_back(Heard { talker, frames });
+                }
+            }
+            Event::TransmitStarted => self.talker.on_floor_granted(now),
+            Event::TransmitEnded(_) | Event::PttRefused(_) => self.talker.on_floor_lost(),
+            _ => {}
+        }
+    }
+
+    fn ring(&mut self, now: Instant, call: IncomingCall) {
+        let IncomingCall { caller: peer, display, subaddress, priority, silent, .. } = call;
+        // The terminal answers a silent call by itself.
+        let state = if silent { CallState::Answered } else { CallState::Ringing };
+        self.set_call(Some(CallStatus { state, peer, priority, subaddress, silent, hidden: !display }));
+        self.answer_at = (self.auto_answer && !silent).then_some(now + self.answer_after);
+    }
+
+    /// What an open microphone picks up: the first phrase of the radio's service, over and over.
+    fn give_ambience(&mut self, now: Instant, length: Duration) {
+        let samples = (length.saturating_sub(AMBIENCE_MARGIN) * SAMPLE_RATE).as_secs() as usize;
+        let clip = &self.service.phrases().exchanges[0][0];
+        self.talker.overhear(now, clip.iter().copied().cycle().take(samples).collect());
+    }
+
+    fn keep(&mut self, message: ShortMessage) {
+        let (text, status) = match message.content {
+            StatusContent::Text(text) => (Some(text), None),
+            StatusContent::Code(code) => (None, Some(code)),
+        };
+        if self.inbox.len() == KEPT_MESSAGES {
+            self.inbox.pop_front();
+        }
+        let ShortMessage { from, priority, application, .. } = message;
+        self.inbox.push_back(ReceivedMessage { from, text, status, priority, application });
+    }
+
+    /// Selects the talkgroup once the network has delivered it, and leaves a channel that has closed.
+    fn follow_directory(&mut self, now: Instant) {
+        let directory = self.terminal.directory();
+        // Until the cell's list is in, everything looks closed.
+        if directory.coverages().next().is_none() {
+            return;
+        }
+        let visit_over = self.visited.take_if(|channel| !directory.offers(*channel)).is_some();
+        let delivered = self.talkgroup.is_some_and(|home| directory.offers(GroupCall::Talkgroup(home)));
+        if self.terminal.emergency_channel().is_some() {
+            return;
+        }
+        if visit_over && self.call.is_none() {
+            self.talker.forget();
+        }
+        if visit_over || (delivered && self.terminal.selected().is_none()) {
+            self.restore_selection(now);
+        }
+    }
+
+    /// The terminal enters and leaves the channel of its own emergency by itself.
+    pub(super) fn follow_emergency(&mut self, now: Instant) {
+        if self.requests.follow_channel(self.terminal.emergency_channel().is_some()) {
+            if self.call.is_none() {
+                self.talker.forget();
+            }
+            self.restore_selection(now);
+        }
+    }
+
+    pub(super) fn restore_selection(&mut self, now: Instant) {
+        let choice = self.visited.or(self.talkgroup.map(GroupCall::Talkgroup));
+        if let Err(error) =
+            self.terminal.handle_command(now, choice.map_or(Command::Deselect, Command::Select))
+        {
+            tracing::warn!(radio = %self.address(), "cannot return to its group: {error}");
+        }
+    }
+}

@@ -1,0 +1,156 @@
+//! What can be asked of a radio, and what it shows.
+
+use r6dc_air::terminal::{CallRequest, Refusal};
+use r6dc_tetrapol::{
+    Address, CallPriority, CellId, GroupCall, GroupId, OpenChannelId, Recipient, StatusContent, SubAddress,
+    SystemMode, Talkgroup,
+};
+use serde::{Deserialize, Serialize};
+
+use super::{requests::MOST_UNSENT, talker::MOST_UTTERANCES};
+use crate::{Service, Speech};
+
+/// What a radio's user can be asked to do.
+#[derive(Debug, Clone, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Action {
+    /// Says this in the private call if there is one, or else on the selected group, once the channel is free.
+    Talk(Speech),
+    /// Places a private call; with nobody in `called`, to the centre.
+    Call(CallRequest),
+    /// Does nothing if the call is answered already.
+    Answer,
+    HangUp,
+    /// Sends a text or a status once the radio is free; without `to`, to the centre.
+    Message {
+        to: Option<Recipient>,
+        content: StatusContent,
+        priority: CallPriority,
+    },
+    /// Sends the centre the status that asks for a call.
+    CallBack,
+    /// Signals an emergency, again and again until the network has it.
+    Emergency,
+    Select(Selection),
+    HideIdentity(bool),
+    ManualKey(Option<u32>),
+    AutoAnswer(bool),
+    Power(bool),
+}
+
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Deserialize)]
+#[serde(rename_all = "snake_case")]
+pub enum Selection {
+    Group(GroupId),
+    OpenChannel(OpenChannelId),
+    /// The emergency channel of this cell.
+    EmergencyCell(CellId),
+}
+
+/// Why a radio did nothing.
+#[derive(Debug, Clone, PartialEq, Eq, thiserror::Error)]
+#[non_exhaustive]
+pub enum RadioError {
+    #[error("there is no simulated radio {0}")]
+    Unknown(Address),
+    #[error("the radio is switched off")]
+    Off,
+    #[error("the radio has no selected group and no private call to talk in")]
+    NobodyListens,
+    #[error("the radio already has {MOST_UTTERANCES} things to say; try again when it has said some")]
+    QueueFull,
+    #[error("the radio already has {MOST_UNSENT} messages to send; try again when it has sent some")]
+    OutboxFull,
+    #[error("a text holds at most {} bytes of UTF-8", StatusContent::LONGEST_TEXT)]
+    TextTooLong,
+    #[error("the radio has no right to that group or channel, or it is not open in the radio's cell")]
+    NotOffered,
+    #[error(transparent)]
+    Refused(#[from] Refusal),
+}
+
+#[derive(Debug, Clone, PartialEq, Eq, Serialize)]
+#[non_exhaustive]
+pub struct RadioStatus {
+    pub address: Address,
+    pub service: Service,
+    /// It stands for a PABX gateway.
+    pub pabx: bool,
+    pub cell: CellId,
+    pub power: bool,
+    pub registered: bool,
+    pub mode: SystemMode,
+    /// The talkgroup that it returns to when an open channel closes.
+    pub talkgroup: Option<Talkgroup>,
+    /// Where it talks and listens outside a private call.
+    pub selected: Option<GroupCall>,
+    pub call: Option<CallStatus>,
+    /// Why the last private call ended.
+    pub last_release: Option<String>,
+    pub emergency: Option<EmergencyState>,
+    pub transmitting: bool,
+    pub receiving: bool,
+    /// Who is being received, once that is known, unless they hide it.
+    pub talker: Option<Address>,
+    /// Utterances not yet finished.
+    pub queued: usize,
+    /// Utterances that were given up or cut short, since the start.
+    pub unsaid: u64,
+    /// Messages that the network has not taken yet.
+    pub outbox: usize,
+    /// Why the network refused the last message for good.
+    pub message_failure: Option<String>,
+    pub hidden: bool,
+    pub manual_key: Option<u32>,
+    pub auto_answer: bool,
+}
+
+#[derive(Debug, Clone, PartialEq, Eq, Serialize)]
+#[non_exhaustive]
+pub struct CallStatus {
+    pub state: CallState,
+    /// The caller, or the first of the called.
+    pub peer: Address,
+    pub priority: CallPriority,
+    pub subaddress: Option<SubAddress>,
+    pub silent: bool,
+    /// The caller asks that its address is not shown.
+    pub hidden: bool,
+}
+
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize)]
+#[serde(rename_all = "snake_case")]
+#[non_exhaustive]
+pub enum CallState {
+    Calling,
+    Ringing,
+    Answered,
+    Connected,
+}
+
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize)]
+#[serde(rename_all = "snake_case")]
+#[non_exhaustive]
+pub enum EmergencyState {
+    /// The network does not have it yet.
+    Signalling,
+    /// The network has it, and may be asking a dispatcher.
+    Waiting,
+    /// The network took it, and has opened no channel.
+    Delivered,
+    /// The radio is on its emergency channel.
+    Active,
+    Refused,
+}
+
+/// A text or a status that a radio received.
+#[derive(Debug, Clone, PartialEq, Eq, Serialize)]
+#[non_exhaustive]
+pub struct ReceivedMessage {
+    /// Absent when a dispatch centre sent it.
+    pub from: Option<Address>,
+    pub text: Option<String>,
+    pub status: Option<u8>,
+    pub priority: CallPriority,
+    pub application: u8,
+}
