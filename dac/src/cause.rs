@@ -12,6 +12,8 @@ pub(crate) fn from_air(cause: Air) -> Cause {
 
         Air::CALLED_UNKNOWN | Air::ADDRESS_UNPARSABLE | Air::SUBADDRESS_UNKNOWN => Cause::UnknownNumber,
         Air::HOST_ADDRESS_INVALID | Air::OCH_UNKNOWN | Air::OCH_NUMBER_INVALID => Cause::UnknownNumber,
+        Air::OCH_NOT_CREATED | Air::IDENTIFICATION_ERROR => Cause::UnknownNumber,
+        Air::ALREADY_FORWARDED => Cause::BadParameter,
         Air::ADDRESS_INCONSISTENT | Air::PRIORITY_ERROR | Air::CELL_OUTSIDE_COVERAGE => Cause::BadParameter,
         Air::OCH_ALREADY_SET_UP => Cause::OpenChannelAlreadySetUp,
         Air::TOO_MANY_OG => Cause::MaximumGroupsExceeded,
@@ -35,10 +37,22 @@ pub(crate) fn from_air(cause: Air) -> Cause {
         Air::REMOTE_UNREACHABLE => Cause::RemoteLinkFailure,
         Air::POOR_TCH_QUALITY | Air::POWER_FAILURE | Air::REMOTE_RT_SYNCHRONISATION => Cause::LostStation,
         Air::CALLER_BARRED | Air::CALLED_BARRED | Air::CALLER_UNKNOWN => Cause::ForbiddenService,
-        Air::PROTECTED_CALL | Air::MOCH_UNAUTHORISED => Cause::ForbiddenService,
+        Air::PROTECTED_CALL | Air::MOCH_UNAUTHORISED | Air::ENCRYPTION_ERROR => Cause::ForbiddenService,
         Air::NOT_IMPLEMENTED | Air::TSDU_UNKNOWN => Cause::RequestNotSupported,
 
         _ => Cause::ExceptionalProblem,
+    }
+}
+
+/// 5.9.3 has fewer causes than call control.
+pub(crate) fn for_message(cause: Cause) -> Cause {
+    match cause {
+        Cause::UnknownNumber | Cause::NotRegistered | Cause::RefusedService => Cause::SubscriberProblem,
+        Cause::LinkFailure | Cause::UnknownObject => Cause::GateDefective,
+        Cause::RemoteLinkFailure | Cause::PriorityIncoming | Cause::PriorityApplication => {
+            Cause::TemporaryProblem
+        }
+        other => other,
     }
 }
 
@@ -48,6 +62,7 @@ pub(crate) fn from_refusal(refusal: Refusal) -> Cause {
         Refusal::NotRegistered => Cause::GateDefective,
         Refusal::Busy => Cause::GateBusy,
         Refusal::NoCall => Cause::ProtocolError,
+        Refusal::WrongMode => Cause::TemporaryProblem,
         Refusal::NoRight => Cause::AccessRightError,
         _ => Cause::BadParameter,
     }

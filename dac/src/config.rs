@@ -1,6 +1,9 @@
 //! `dac.toml`: the static model of the interface (4.3.2.1) and where its sockets are.
 
-use std::net::{IpAddr, Ipv4Addr, SocketAddr};
+use std::{
+    net::{IpAddr, Ipv4Addr, SocketAddr},
+    path::{Path, PathBuf},
+};
 
 use r6dc_r6::i3::{Access, DcOrganisationId, GateId, HandlerId, LinkTimers, Service, TrunkId, TrunkKind};
 use r6dc_service::config::{ConfigError, Validate, check_unique};
@@ -26,6 +29,9 @@ pub struct Config {
     /// Where the gates' lines lead.
     #[serde(default = "default_network")]
     pub network: SocketAddr,
+    /// Where the settings that outlast a restart are kept. Without it, a restart loses them.
+    #[serde(default)]
+    pub state_file: Option<PathBuf>,
     #[serde(default)]
     pub rtp: RtpConfig,
     #[serde(default)]
@@ -140,6 +146,11 @@ impl GateRun {
 }
 
 impl Config {
+    /// Takes a relative `state_file` to lie in `folder`, that of the configuration file.
+    pub fn resolve_paths(&mut self, folder: &Path) {
+        self.state_file = self.state_file.take().map(|file| folder.join(file));
+    }
+
     /// Every gate, in the order of the file.
     pub fn each_gate(&self) -> impl Iterator<Item = GateConfig> {
         self.gates.iter().flat_map(GateRun::gates)
@@ -161,14 +172,7 @@ impl Config {
         }
         check_unique("handlers.id", self.handlers.iter().map(|handler| handler.id))?;
         check_unique("organisations.id", self.organisations.iter().map(|organisation| organisation.id))?;
-        check_unique("trunks.id", self.trunks.iter().map(|trunk| trunk.id))?;
-        match self.handlers.iter().position(|handler| handler.access != Access::Line) {
-            Some(index) => Err(ConfigError::invalid(
-                format!("handlers[{index}].access"),
-                "gates reach the network only by line; write \"line\"",
-            )),
-            None => Ok(()),
-        }
+        check_unique("trunks.id", self.trunks.iter().map(|trunk| trunk.id))
     }
 
     fn validate_trunk(&self, index: usize, trunk: &TrunkConfig) -> Result<(), ConfigError> {
@@ -236,6 +240,9 @@ impl Validate for Config {
         if self.network.port() == 0 {
             return Err(ConfigError::invalid("network", "write the port that the network listens on, not 0"));
         }
+        if self.state_file.as_ref().is_some_and(|file| file.file_name().is_none()) {
+            return Err(ConfigError::invalid("state_file", "name a file, such as \"dac-state.json\""));
+        }
         self.validate_objects()?;
         self.trunks.iter().enumerate().try_for_each(|(index, trunk)| self.validate_trunk(index, trunk))?;
         self.validate_gates()
@@ -249,10 +256,10 @@ mod tests {
     use super::*;
 
     #[test]
-    fn the_example_describes_sixteen_gates() {
+    fn the_example_describes_the_demo_region() {
         let config: Config = parse(EXAMPLE.as_bytes()).unwrap();
         let gates: Vec<_> = config.each_gate().map(|gate| (gate.id.get(), gate.address.get())).collect();
-        assert_eq!((gates.len(), gates[0], gates[15]), (16, (1, 101_900_001), (16, 101_900_016)));
+        assert_eq!((gates.len(), gates[0], gates[18]), (19, (1, 101_900_001), (22, 101_900_022)));
         assert_eq!((config.listen, config.network), (default_listen(), default_network()));
     }
 
@@ -260,17 +267,17 @@ mod tests {
     fn a_mistake_names_its_key() {
         let second_run = "count = 16\n[[gates]]\ntrunk = 1\nfirst_id = 16\nfirst_address = \"101900101\"";
         for (right, wrong, expected) in [
-            ("handler = 1", "handler = 2", "trunks[0].handler: no [[handlers]] section has the id 2"),
+            ("handler = 1", "handler = 9", "trunks[0].handler: no [[handlers]] section has the id 9"),
             ("organisation = 1", "organisation = 9", "trunks[0].organisation"),
-            ("trunk = 1", "trunk = 3", "gates[0].trunk"),
+            ("trunk = 1", "trunk = 9", "gates[0].trunk"),
             ("kind = \"trunk\"", "kind = \"terminal\"", "trunks[0].kind"),
-            ("access = \"line\"", "access = \"radio\"", "handlers[0].access"),
+            ("dac-state.json", "", "state_file: name a file"),
             ("count = 16", "count = 0", "gates[0].count"),
             ("count = 16", "count = 5000", "at most 4096 gates"),
             ("count = 16", second_run, "gates.first_id: 16 is used twice"),
             ("first_id = 1", "first_id = 65530", "gates[0].count"),
             ("101900001", "999999990", "gates[0].count"),
-            ("# first_port = 7200", "first_port = 65521", "rtp.first_port: for 16 gates write 1 to 65520"),
+            ("# first_port = 7200", "first_port = 65521", "rtp.first_port: for 19 gates write 1 to 65517"),
             ("cell = 16", "cel = 16", "unknown field `cel`"),
         ] {
             let error = parse::<Config>(EXAMPLE.replace(right, wrong).as_bytes()).unwrap_err().to_string();

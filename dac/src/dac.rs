@@ -1,6 +1,8 @@
 //! The DAC as a state machine: it routes every input to one gate, and keeps the gates' deadlines in order.
 
 mod configuration;
+mod fallback;
+mod faults;
 mod link;
 mod requests;
 
@@ -18,14 +20,20 @@ use r6dc_r6::{
 use r6dc_service::earliest;
 use tracing::warn;
 
-pub use self::link::ConnectError;
-use self::link::Link;
+use self::{faults::LinkFaults, link::Link};
+pub use self::{
+    faults::{Fault, FaultError},
+    link::ConnectError,
+};
 use crate::{
     config::{Config, OrganisationConfig},
     gate::{Context, Gate},
-    model::{Handler, Trunk},
+    handler::Handler,
+    notices::Notices,
     outbox::{Datagram, Event, Outbox},
+    state::{Memory, State},
     throttle::Throttle,
+    trunk::Trunk,
 };
 
 /// A DAC with its gates, without I/O. After any `handle_*`, drain every `poll_*`.
@@ -37,12 +45,17 @@ pub struct Dac {
     info: DacInfo,
     timers: LinkTimers,
     link: Option<Link>,
+    link_faults: LinkFaults,
     handlers: BTreeMap<HandlerId, Handler>,
+    /// The handlers that are between two modes.
+    changing: BTreeSet<HandlerId>,
     organisations: Vec<OrganisationInfo>,
     trunks: BTreeMap<TrunkId, Trunk>,
     gates: BTreeMap<GateId, Gate>,
     /// One entry for each gate.
     deadlines: BTreeSet<(Instant, GateId)>,
+    notices: Notices,
+    memory: Memory,
     out: Outbox,
     bad_messages: Throttle,
     bad_packets: Throttle,
@@ -50,29 +63,48 @@ pub struct Dac {
 
 impl Dac {
     /// `config` must have passed validation. `circuit` gives the address of each gate's RTP port. `seed`
-    /// numbers the RTP streams, and should differ at each start.
+    /// numbers the RTP streams and the serials, and should differ at each start.
     pub fn new(now: Instant, config: &Config, seed: u32, circuit: impl Fn(GateId) -> SocketAddr) -> Self {
+        Self::restore(now, config, State::default(), seed, circuit)
+    }
+
+    /// Like [`Self::new`], with what [`Self::poll_state`] last gave in an earlier run.
+    pub fn restore(
+        now: Instant,
+        config: &Config,
+        state: State,
+        seed: u32,
+        circuit: impl Fn(GateId) -> SocketAddr,
+    ) -> Self {
         let organisations = config.organisations.iter().cloned();
+        let entries = state.place_gates(config);
         let mut dac = Self {
             info: DacInfo { name: config.name.clone() },
             timers: config.timers,
             link: None,
+            link_faults: LinkFaults::default(),
             handlers: config.handlers.iter().map(|handler| (handler.id, Handler::new(handler))).collect(),
+            changing: BTreeSet::new(),
             organisations: organisations
                 .map(|OrganisationConfig { id, name, serves }| OrganisationInfo { id, name, serves })
                 .collect(),
             trunks: config.trunks.iter().map(|trunk| (trunk.id, Trunk::new(trunk))).collect(),
             gates: BTreeMap::new(),
             deadlines: BTreeSet::new(),
+            notices: Notices::new(seed),
+            memory: Memory::new(state),
             out: Outbox::default(),
             bad_messages: Throttle::default(),
             bad_packets: Throttle::default(),
         };
-        for entry in config.each_gate() {
+        for trunk in &config.trunks {
+            dac.handlers.entry(trunk.handler).and_modify(|handler| handler.trunks.push(trunk.id));
+        }
+        for (entry, kept) in entries {
             let Some(trunk) = dac.trunks.get_mut(&entry.trunk) else { continue };
             let Some(handler) = dac.handlers.get(&trunk.info.handler) else { continue };
             let ssrc = seed.wrapping_add(u32::from(entry.id.get()) << 16);
-            let gate = Gate::new(now, entry, handler.info.cell, circuit(entry.id), ssrc);
+            let gate = Gate::new(now, entry, kept, handler.info.cell, circuit(entry.id), ssrc);
             trunk.gates.insert(entry.id);
             dac.deadlines.insert((gate.deadline(), entry.id));
             dac.gates.insert(entry.id, gate);
@@ -86,15 +118,15 @@ impl Dac {
 
     /// The gate's line to the network has opened.
     pub fn handle_line_up(&mut self, now: Instant, gate: GateId) {
-        self.with_gate(now, gate, |gate, cx| gate.terminal().handle_link_up(cx.now));
+        self.with_gate(now, gate, Gate::handle_line_up);
     }
 
     pub fn handle_line_down(&mut self, now: Instant, gate: GateId) {
-        self.with_gate(now, gate, |gate, cx| gate.terminal().handle_link_down(cx.now));
+        self.with_gate(now, gate, Gate::handle_line_down);
     }
 
     pub fn handle_downlink(&mut self, now: Instant, gate: GateId, downlink: Downlink) {
-        self.with_gate(now, gate, |gate, cx| gate.terminal().handle_downlink(cx.now, downlink));
+        self.with_gate(now, gate, |gate, cx| gate.handle_downlink(cx, downlink));
     }
 
     /// A datagram reached the RTP port of `gate`. Only well-formed packets from the DPS count.
@@ -125,6 +157,9 @@ impl Dac {
         for gate in due {
             self.with_gate(now, gate, Gate::handle_timeout);
         }
+        for handler in self.changing.clone() {
+            self.advance_change(now, handler);
+        }
     }
 
     /// The next message for the DCS.
@@ -146,21 +181,50 @@ impl Dac {
         self.out.events.pop_front()
     }
 
-    pub fn poll_timeout(&self) -> Option<Instant> {
-        earliest([self.link.as_ref().and_then(Link::deadline), self.deadlines.first().map(|&(due, _)| due)])
+    /// What must outlast a restart, if it has changed since the last call.
+    pub fn poll_state(&mut self) -> Option<State> {
+        self.memory.poll()
     }
 
-    /// Every change to a gate goes through here, so that its output and its deadline are never missed.
+    pub fn poll_timeout(&self) -> Option<Instant> {
+        let changes = self.changing.iter().map(|handler| self.handlers.get(handler)?.deadline());
+        let gates = self.deadlines.first().map(|&(due, _)| due);
+        earliest(changes.chain([self.link.as_ref().and_then(Link::deadline), gates]))
+    }
+
+    /// Acts on a gate, then takes its handler's change of mode as far as it can go.
     fn with_gate<T>(
         &mut self,
         now: Instant,
         id: GateId,
         act: impl FnOnce(&mut Gate, &mut Context) -> T,
     ) -> Option<T> {
+        let (result, changing) = self.act_on_gate(now, id, act)?;
+        if let Some(handler) = changing {
+            self.advance_change(now, handler);
+        }
+        Some(result)
+    }
+
+    /// Every change to a gate goes through here, so that its output and its deadline are never missed. It also
+    /// gives the gate's handler, if that is changing mode.
+    fn act_on_gate<T>(
+        &mut self,
+        now: Instant,
+        id: GateId,
+        act: impl FnOnce(&mut Gate, &mut Context) -> T,
+    ) -> Option<(T, Option<HandlerId>)> {
         let gate = self.gates.get_mut(&id)?;
         let trunk = self.trunks.get_mut(&gate.info().trunk)?;
         let handler = self.handlers.get_mut(&trunk.info.handler)?;
-        let mut cx = Context { now, out: &mut self.out, trunk, handler };
+        let mut cx = Context {
+            now,
+            out: &mut self.out,
+            trunk,
+            handler,
+            notices: &mut self.notices,
+            memory: &mut self.memory,
+        };
         let before = gate.deadline();
         let result = act(gate, &mut cx);
         gate.settle(&mut cx);
@@ -169,7 +233,7 @@ impl Dac {
             self.deadlines.remove(&(before, id));
             self.deadlines.insert((after, id));
         }
-        Some(result)
+        Some((result, cx.handler.is_changing().then_some(cx.handler.info.id)))
     }
 
     fn drop_packet(&mut self, now: Instant, gate: GateId, from: SocketAddr, cause: std::fmt::Arguments) {

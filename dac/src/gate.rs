@@ -3,11 +3,18 @@
 //! Each submodule holds one procedure. The gate decides no outcome: it commands its terminal, and reports
 //! the terminal's events.
 
+mod availability;
 mod circuit;
 mod default_call;
+mod errand;
+mod isolation;
+mod manual_key;
+mod notices;
 mod private_call;
 mod reception;
 mod registration;
+mod settings;
+mod tone;
 mod transaction;
 mod transmission;
 
@@ -18,22 +25,30 @@ use std::{
 };
 
 use r6dc_air::{
-    terminal::{Command, Event as Air, Terminal, TerminalConfig},
+    terminal::{Command, Event as Air, Request, Role, Terminal, TerminalConfig},
     vocoder::{Decoder, Encoder},
 };
 use r6dc_r6::{
     i1::Circuit,
-    i3::{CallReference, Cause, DcsMessage, DefaultCall, GateInfo},
+    i3::{CallReference, Cause, DacMessage, DcsMessage, GateInfo, Service},
 };
-use r6dc_tetrapol::{CellId, GroupCall};
+use r6dc_service::earliest;
+use r6dc_tetrapol::{CellId, GroupCall, SystemMode, TransmitPriority};
 use tracing::{debug, warn};
 
-use self::{transaction::Transaction, transmission::Press};
+use self::{
+    availability::Admission, default_call::Installed, isolation::Isolations, tone::TonePlayer,
+    transaction::Transaction, transmission::Press,
+};
+pub(crate) use self::{availability::Reservation, isolation::Isolation};
 use crate::{
     cause,
     config::GateConfig,
-    model::{Handler, Listed, Trunk},
-    outbox::{Event, Outbox},
+    handler::Handler,
+    notices::Notices,
+    outbox::Outbox,
+    state::{Kept, Memory},
+    trunk::{Listed, Trunk},
 };
 
 /// What a gate may touch outside itself.
@@ -42,53 +57,94 @@ pub(crate) struct Context<'a> {
     pub out: &'a mut Outbox,
     pub trunk: &'a mut Trunk,
     pub handler: &'a mut Handler,
+    pub notices: &'a mut Notices,
+    pub memory: &'a mut Memory,
 }
 
 #[derive(Debug)]
 pub(crate) struct Gate {
+    /// As the DCS knows it. In 6.1.3 and 6.2 `registered` is false while the terminal is registered.
     info: GateInfo,
     terminal: Terminal,
+    line_open: bool,
+    isolations: Isolations,
     /// The last refusal of a registration, so that its repeats are not logged.
     registration_refusal: Option<r6dc_air::message::Cause>,
+    /// The mode that the terminal was last registered in.
+    mode: SystemMode,
     /// This gate's share of its trunk's lists.
     listed: BTreeSet<Listed>,
     /// The activations that it has counted in its handler, and whether each is encrypted.
     activations: BTreeMap<GroupCall, bool>,
 
+    admission: Admission,
+    ptt_priority: TransmitPriority,
+    key_modifier: Option<u32>,
+    /// The communication runs under the manual key.
+    keyed: bool,
+
     /// `None` while the gate is free.
     transaction: Option<Transaction>,
     next_reference: CallReference,
     /// The group that the DCS put the gate in. It outlasts a private call that pre-empts it (5.8.3.4).
-    default_call: Option<DefaultCall>,
+    installed: Option<Installed>,
+    /// The activation that the gate takes part in.
+    heard: Option<GroupCall>,
 
     circuit: Circuit,
     ssrc: u32,
     press: Option<Press>,
     /// RD
     receiving: bool,
+    tone: Option<TonePlayer>,
     /// Each lives for one transmission, so that no talker's last sound opens the next one's speech.
     encoder: Option<Encoder>,
     decoder: Option<Decoder>,
 }
 
+fn new_terminal(info: &GateInfo, cell: CellId, ptt_priority: TransmitPriority) -> Terminal {
+    let mut config = TerminalConfig::new(info.address, cell);
+    config.role = Role::Gate;
+    config.transmit_priority = ptt_priority;
+    config.forwarded_to = info.forwarded_to;
+    Terminal::new(config)
+}
+
 impl Gate {
-    pub fn new(now: Instant, config: GateConfig, cell: CellId, circuit: SocketAddr, ssrc: u32) -> Self {
+    pub fn new(
+        now: Instant,
+        config: GateConfig,
+        kept: Kept,
+        cell: CellId,
+        circuit: SocketAddr,
+        ssrc: u32,
+    ) -> Self {
         let GateConfig { id, trunk, address, ptt_priority } = config;
-        let mut terminal = TerminalConfig::new(address, cell);
-        terminal.transmit_priority = ptt_priority;
+        let info =
+            GateInfo { id, trunk, address, registered: false, forwarded_to: kept.forwarded_to, circuit };
+        let ptt_priority = kept.ptt_priority.unwrap_or(ptt_priority);
         Self {
-            info: GateInfo { id, trunk, address, registered: false, forwarded_to: None, circuit },
-            terminal: Terminal::new(terminal),
+            terminal: new_terminal(&info, cell, ptt_priority),
+            info,
+            line_open: false,
+            isolations: Isolations::default(),
             registration_refusal: None,
+            mode: SystemMode::Normal,
             listed: BTreeSet::new(),
             activations: BTreeMap::new(),
+            admission: Admission::default(),
+            ptt_priority,
+            key_modifier: kept.key_modifier,
+            keyed: false,
             transaction: None,
             next_reference: CallReference::MIN,
-            default_call: None,
+            installed: None,
+            heard: None,
             circuit: Circuit::new(now, ssrc),
             ssrc,
             press: None,
             receiving: false,
+            tone: None,
             encoder: None,
             decoder: None,
         }
@@ -98,36 +154,76 @@ impl Gate {
         &self.info
     }
 
-    /// For the input of the line.
-    pub fn terminal(&mut self) -> &mut Terminal {
-        &mut self.terminal
-    }
-
     pub fn deadline(&self) -> Instant {
         let circuit = self.circuit.poll_timeout();
-        self.terminal.poll_timeout().map_or(circuit, |terminal| terminal.min(circuit))
+        let tone = self.tone.as_ref().map(TonePlayer::deadline);
+        earliest([Some(circuit), self.terminal.poll_timeout(), tone, self.isolations.deadline()])
+            .unwrap_or(circuit)
     }
 
     pub fn handle_timeout(&mut self, cx: &mut Context) {
+        self.end_isolations(cx);
         self.supervise_circuit(cx);
+        self.play_tone(cx);
         self.terminal.handle_timeout(cx.now);
     }
 
     /// An error refuses the request, and changes nothing.
     pub fn handle_request(&mut self, cx: &mut Context, request: DcsMessage) -> Result<(), Cause> {
+        use DcsMessage as Dcs;
+        if self.isolations.holds(Isolation::Dac) {
+            return Err(Cause::GateDefective);
+        }
         if request.reference().is_some_and(|reference| !self.check_reference(cx, reference)) {
             return Ok(());
         }
         match request {
-            DcsMessage::AgReset { .. } => self.reset(cx),
-            DcsMessage::OutgoingSetup { called, subaddress, priority, silent, .. } => {
+            Dcs::AgReset { .. } => self.reset(cx),
+            Dcs::PttPriorityChangeReq { priority, .. } => self.set_ptt_priority(cx, priority)?,
+            Dcs::SetManualKey { modifier, .. } => self.set_key_modifier(cx, modifier)?,
+            Dcs::UseManualKey { on, .. } => self.use_manual_key(cx, on)?,
+            Dcs::ForwardReq { host, .. } => self.forward(cx, host)?,
+
+            Dcs::OutgoingSetup { called, subaddress, priority, silent, .. } => {
                 self.place_call(cx, called, subaddress, priority, silent)?;
             }
-            DcsMessage::CallAnswer { .. } => self.answer(cx)?,
-            DcsMessage::Withdrawal { .. } => self.withdraw_from_private_call(cx)?,
-            DcsMessage::DefaultCallEnter { call, .. } => self.enter(cx, call)?,
-            DcsMessage::DefaultCallResp { .. } => self.confirm_entry(cx)?,
-            DcsMessage::DefaultCallWithdrawal { reference, .. } => self.withdraw_from_group(cx, reference)?,
+            Dcs::Intrusion { caller, .. } => self.intrude(cx, caller)?,
+            Dcs::Tone { tone, .. } => self.start_tone(cx, tone)?,
+            Dcs::CallAnswer { .. } => self.answer(cx)?,
+            Dcs::Withdrawal { .. } => self.withdraw_from_call(cx)?,
+            Dcs::RemotePttReq { target, seconds, .. } => self.listen_to(cx, target, seconds),
+            Dcs::Transfer { to, subaddress, .. } => self.transfer(cx, to, subaddress)?,
+            Dcs::RemoteCallClearing { caller, .. } => {
+                self.run_errand(cx, Service::Private, Request::ClearCall(caller))?;
+            }
+
+            Dcs::MochSetup { channel, priority, groups, .. } => {
+                self.set_up_open_channel(cx, channel, priority, groups)?;
+            }
+            Dcs::MochRelease { channel, .. } => self.release_open_channel(cx, channel)?,
+            Dcs::EchSetup { cell, .. } => {
+                self.run_errand(cx, Service::Emergency, Request::SetUpEmergencyChannel(cell))?;
+            }
+            Dcs::EchRelease { cell, .. } => {
+                self.run_errand(cx, Service::Emergency, Request::ReleaseEmergencyChannel(cell))?;
+            }
+            Dcs::EmergencySetupAck { address, accept, .. } => {
+                self.run_errand(cx, Service::Emergency, Request::AnswerEmergency { address, accept })?;
+            }
+
+            Dcs::DefaultCallEnter { call, .. } => self.enter(cx, call)?,
+            Dcs::DefaultCallResp { .. } => self.confirm_entry(cx)?,
+            Dcs::DefaultCallWithdrawal { reference, .. } => self.withdraw_from_group(cx, reference)?,
+            Dcs::ModifyDefaultCall { calls, .. } => self.modify_scan(cx, calls)?,
+            Dcs::ScanResume { .. } => self.resume_scan(cx)?,
+            Dcs::FallbackMochEnter { .. } => self.enter_fallback(cx)?,
+
+            Dcs::StatusReq { message, application, to, content, priority, must_encrypt, .. } => {
+                let mut outgoing = r6dc_air::terminal::OutgoingMessage::new(to, content);
+                (outgoing.application, outgoing.priority) = (application, priority);
+                outgoing.must_encrypt = must_encrypt;
+                self.send_message(cx, message, outgoing)?;
+            }
             _ => return Err(Cause::RequestNotSupported),
         }
         Ok(())
@@ -136,8 +232,9 @@ impl Gate {
     /// Runs after every input: follows the terminal's events, and passes on all output.
     pub fn settle(&mut self, cx: &mut Context) {
         self.follow_terminal(cx);
+        self.follow_registration(cx);
         self.offer_default_call(cx);
-        self.command(cx, Command::AcceptImplicitCalls(self.transaction.is_none() && Self::takes_calls(cx)));
+        self.command(cx, Command::SetAvailability(self.availability(cx)));
         while let Some(uplink) = self.terminal.poll_transmit() {
             cx.out.uplinks.push_back((self.info.id, uplink));
         }
@@ -155,29 +252,35 @@ impl Gate {
 
     fn on_event(&mut self, cx: &mut Context, event: Air, following: Option<&Air>) {
         match event {
-            Air::Registered => self.on_registration(cx, true),
-            Air::Unregistered => self.on_registration(cx, false),
+            Air::Registered => self.registration_refusal = None,
+            Air::Unregistered => self.on_unregistered(cx),
             Air::RegistrationRefused(cause) => self.on_registration_refused(cause),
+            Air::Reselecting(_) => self.on_reselecting(cx),
             Air::LinkSilent => {
                 warn!(gate = %self.info.id, "the network has gone silent; opening a new line");
-                cx.out.events.push_back(Event::RestartLine(self.info.id));
+                self.restart_line(cx);
             }
             // A loss of registration is told first, and brings the lists up to date itself (6.2.2.2).
-            Air::DirectoryChanged if self.terminal.is_registered() => self.update_lists(cx),
-            Air::CellActivity { call, active, encrypted } => {
-                self.on_cell_activity(cx, call, active, encrypted)
-            }
+            Air::DirectoryChanged if self.terminal.is_registered() => self.share_directory(cx),
+            Air::CellActivity { .. } => self.share_activity(cx),
 
-            Air::Activated { call, encrypted } => {
-                self.indicate_activation(cx, Some(call), true, encrypted, None)
-            }
-            Air::Deactivated { call, .. } => self.indicate_activation(cx, Some(call), false, false, None),
+            Air::Activated { call, encrypted } => self.on_activated(cx, call, encrypted),
+            Air::Deactivated { call, .. } => self.on_deactivated(cx, call),
 
             Air::Incoming(call) => self.on_incoming(cx, call),
             Air::Alerting => self.on_alerting(cx),
             Air::Connected { priority, encrypted } => self.connect(cx, priority, encrypted),
             Air::Released { cause } => {
                 self.on_released(cx, cause, matches!(following, Some(Air::Incoming(_))))
+            }
+            Air::TransferRefused(cause) => self.on_transfer_refused(cx, cause),
+            Air::RequestEnded { failure } => self.on_errand_ended(cx, failure),
+
+            Air::Message(message) => self.on_message(cx, message),
+            Air::Situation(situation) => self.on_situation(cx, situation),
+            Air::EmergencyOpened { cell, address } => self.on_emergency_opened(cx, cell, address),
+            Air::CrisisOpened { channel, address, organisation } => {
+                self.on_crisis_opened(cx, channel, address, organisation);
             }
 
             Air::ReceiveStarted => self.on_reception(cx, true),
@@ -189,6 +292,17 @@ impl Gate {
             Air::TransmitEnded(_) => self.on_transmit_ended(cx),
             Air::PttRefused(refusal) => self.on_ptt_refused(cx, refusal),
             _ => {}
+        }
+    }
+
+    /// Whether the DCS hears what the gate says (6.1.2, 6.1.3).
+    fn reaches_dcs(&self, cx: &Context) -> bool {
+        cx.out.version.is_some() && !self.isolations.holds(Isolation::Dac)
+    }
+
+    fn tell(&self, cx: &mut Context, message: DacMessage) {
+        if self.reaches_dcs(cx) {
+            cx.out.send(message);
         }
     }
 

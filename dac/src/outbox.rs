@@ -5,7 +5,7 @@ use std::{collections::VecDeque, net::SocketAddr};
 use r6dc_air::bearer::Uplink;
 use r6dc_r6::{
     i1::{PACKET_LEN, PacketBuffer},
-    i3::{DacMessage, GateId, ReleaseReason},
+    i3::{Cause, DacMessage, GateId, ReleaseReason, Version},
 };
 
 /// What the owner of a [`crate::Dac`] must do to a connection.
@@ -14,6 +14,8 @@ use r6dc_r6::{
 pub enum Event {
     /// Close the I3 connection. The DAC already counts it as down.
     LinkReleased(ReleaseReason),
+    /// The same, for [`crate::Fault::I3Down`].
+    LinkCut,
     /// Close this gate's line and open a new one. The gate already counts it as down.
     RestartLine(GateId),
 }
@@ -35,7 +37,8 @@ impl Datagram {
 
 #[derive(Debug, Default)]
 pub(crate) struct Outbox {
-    pub link_up: bool,
+    /// That of the link; `None` while it is down.
+    pub version: Option<Version>,
     /// The DPS's end of every circuit. It outlasts the link, so that voice goes on (6.1.2).
     pub dps: Option<SocketAddr>,
     pub messages: VecDeque<DacMessage>,
@@ -47,9 +50,13 @@ pub(crate) struct Outbox {
 impl Outbox {
     /// Without a link the message is lost: the next link starts from nothing (5.5.2).
     pub fn send(&mut self, message: DacMessage) {
-        if self.link_up {
+        if self.version.is_some() {
             self.messages.push_back(message);
         }
+    }
+
+    pub fn carries_messages(&self) -> bool {
+        self.version >= Some(Version::WITH_SMS)
     }
 
     pub fn send_packet(&mut self, gate: GateId, packet: &[u8]) {
@@ -58,4 +65,9 @@ impl Outbox {
         buffer[..packet.len()].copy_from_slice(packet);
         self.datagrams.push_back(Datagram { gate, to, buffer, length: packet.len() });
     }
+}
+
+/// It has no reference, so the gate's transaction, if there is one, goes on (5.8.1.3).
+pub(crate) fn refusal(gate: Option<GateId>, request: Option<&str>, cause: Cause) -> DacMessage {
+    DacMessage::End { gate, reference: None, cause, request: request.map(str::to_owned) }
 }

@@ -5,43 +5,80 @@ mod control;
 mod driver;
 mod line;
 mod pump;
+mod state_file;
 
 use std::{
     collections::BTreeMap,
     hash::{BuildHasher, RandomState},
     net::SocketAddr,
+    path::PathBuf,
     sync::Arc,
-    time::Instant,
+    time::{Duration, Instant},
 };
 
 use r6dc_r6::i3::GateId;
 use r6dc_service::net::{BindError, bind_udp, listen_tcp};
 use tokio::{
     net::{TcpListener, UdpSocket},
-    sync::mpsc,
+    sync::{mpsc, oneshot, watch},
     task::JoinSet,
 };
 use tokio_util::sync::CancellationToken;
 use tracing::error;
 
-use self::driver::Driver;
-use crate::{Config, Dac};
+use self::driver::{Driver, Input};
+use crate::{Config, Dac, Fault, FaultError, State, StateError};
 
 /// Inputs that wait for the driver, in each of its two queues. When one is full, its sockets are not read.
 const INBOX: usize = 1024;
+
+/// Why a DAC cannot start.
+#[derive(Debug, thiserror::Error)]
+#[non_exhaustive]
+pub enum StartError {
+    #[error(transparent)]
+    Bind(#[from] BindError),
+    #[error(
+        "cannot use the state file {}: {problem}; restore it, or delete it to start from the configuration",
+        path.display()
+    )]
+    State { path: PathBuf, problem: StateError },
+}
+
+/// Causes the isolations of 6.1 in a running [`Server`].
+#[derive(Debug, Clone)]
+pub struct Faults(mpsc::Sender<Input>);
+
+impl Faults {
+    /// Returns once the fault is in force. See [`Dac::cause_fault`].
+    pub async fn cause(&self, fault: Fault, duration: Duration) -> Result<(), FaultError> {
+        let (outcome, answer) = oneshot::channel();
+        self.0.send(Input::Fault { fault, duration, outcome }).await.or(Err(FaultError::Stopped))?;
+        answer.await.or(Err(FaultError::Stopped))?
+    }
+}
 
 /// A DAC whose ports are open.
 #[derive(Debug)]
 pub struct Server {
     config: Config,
+    state: State,
+    to_control: mpsc::Sender<Input>,
+    control: mpsc::Receiver<Input>,
     listener: TcpListener,
     address: SocketAddr,
     circuits: BTreeMap<GateId, (std::net::UdpSocket, SocketAddr)>,
 }
 
 impl Server {
-    /// Opens the I3 port and each gate's RTP port. `config` must have passed validation.
-    pub async fn bind(config: Config) -> Result<Self, BindError> {
+    /// Reads the state file, and opens the I3 port and each gate's RTP port. `config` must have passed validation.
+    pub async fn bind(config: Config) -> Result<Self, StartError> {
+        let state = match &config.state_file {
+            Some(path) => state_file::read(path)
+                .await
+                .map_err(|problem| StartError::State { path: path.clone(), problem })?,
+            None => State::default(),
+        };
         let (listener, address) = listen_tcp("R6-I3", config.listen).await?;
         let mut circuits = BTreeMap::new();
         for (gate, offset) in config.each_gate().zip(0..=u16::MAX) {
@@ -49,7 +86,13 @@ impl Server {
             let purpose = format!("the voice circuit of gate {}", gate.id);
             circuits.insert(gate.id, bind_udp(&purpose, SocketAddr::new(config.rtp.ip, port))?);
         }
-        Ok(Self { config, listener, address, circuits })
+        // Control has a queue of its own, so that voice never stands behind it.
+        let (to_control, control) = mpsc::channel(INBOX);
+        Ok(Self { config, state, to_control, control, listener, address, circuits })
+    }
+
+    pub fn faults(&self) -> Faults {
+        Faults(self.to_control.clone())
     }
 
     /// Where the DCS connects.
@@ -62,13 +105,13 @@ impl Server {
         self.circuits.iter().map(|(&gate, &(_, address))| (gate, address))
     }
 
-    /// Serves until `stop` is cancelled. Every socket is closed when it returns.
+    /// Serves until `stop` is cancelled. Every socket is closed and the state is saved when it returns.
     pub async fn run(self, stop: CancellationToken) {
-        let Self { config, listener, address, circuits } = self;
+        let Self { config, state, to_control, control, listener, address, circuits } = self;
         let seed = RandomState::new().hash_one(address) as u32;
-        let dac = Dac::new(Instant::now(), &config, seed, |gate| circuits[&gate].1);
-        // Control has a queue of its own, so that voice never stands behind it.
-        let (to_control, control) = mpsc::channel(INBOX);
+        let (to_file, states) = watch::channel(state.clone());
+        let writer = config.state_file.clone().map(|path| tokio::spawn(state_file::keep(path, states)));
+        let dac = Dac::restore(Instant::now(), &config, state, seed, |gate| circuits[&gate].1);
         let (to_media, media) = mpsc::channel(INBOX);
 
         let mut tasks = JoinSet::new();
@@ -86,9 +129,14 @@ impl Server {
             }
         }
 
-        let mut driver = Driver::new(dac, sockets, to_control);
+        let mut driver = Driver::new(dac, sockets, to_control, to_file);
         stop.run_until_cancelled(driver.run(control, media)).await;
         driver.shut_down().await;
         tasks.shutdown().await;
+        if let Some(writer) = writer
+            && let Err(cause) = writer.await
+        {
+            error!("the state file may be out of date: {cause}");
+        }
     }
 }

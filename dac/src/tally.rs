@@ -35,6 +35,10 @@ impl<T: Ord> Tally<T> {
         self.0.contains_key(item)
     }
 
+    pub fn first_from(&self, least: &T) -> Option<&T> {
+        self.0.range(least..).next().map(|(item, _)| item)
+    }
+
     pub fn items(&self) -> impl Iterator<Item = &T> {
         self.0.keys()
     }

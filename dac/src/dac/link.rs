@@ -16,6 +16,8 @@ use crate::outbox::Event;
 pub enum ConnectError {
     #[error("the DCS at {0} already holds the link, and a DAC serves one DCS")]
     InUse(IpAddr),
+    #[error("the link has been cut on purpose")]
+    Cut,
     #[error(transparent)]
     Negotiation(#[from] ReleaseReason),
 }
@@ -60,11 +62,22 @@ impl Dac {
         let Some(version) = link.supervision.version() else {
             return Err(link.released().unwrap_or(ReleaseReason::NotNegotiated(name)).into());
         };
+        if self.link_faults.is_down(now) {
+            return Err(ConnectError::Cut);
+        }
         if let Some(live) = &self.link {
             return Err(ConnectError::InUse(live.peer));
         }
-        self.set_link(now, Some(link));
+        self.out.version = Some(version);
+        self.link = Some(link);
+        // DAC_INTERFACE_IND goes first.
         self.drain_link(now);
+        let (handlers, trunks) = (&self.handlers, &self.trunks);
+        self.notices.replay(&mut self.out, |handler, call| {
+            let own = handlers.get(&handler).into_iter().flat_map(|handler| &handler.trunks);
+            own.filter_map(|trunk| trunks.get(trunk)).any(|trunk| trunk.check_access(call).is_ok())
+        });
+        self.review_gates(now);
         Ok(version)
     }
 
@@ -73,13 +86,20 @@ impl Dac {
         let Some(link) = &mut self.link else { return };
         match link.supervision.handle_message(now, message) {
             Some(request) => self.handle_request(now, request),
-            None => self.drain_link(now),
+            None => {
+                self.notices.on_keep_alive();
+                self.drain_link(now);
+            }
         }
     }
 
     /// The link's connection has closed. Calls in progress go on.
     pub fn handle_disconnect(&mut self, now: Instant) {
-        self.set_link(now, None);
+        if self.link.take().is_some() {
+            self.out.version = None;
+            self.out.messages.clear();
+            self.review_gates(now);
+        }
     }
 
     pub(super) fn link_timeout(&mut self, now: Instant) {
@@ -95,15 +115,12 @@ impl Dac {
         self.out.messages.extend(std::iter::from_fn(|| link.supervision.poll_transmit()));
         if let Some(reason) = link.released() {
             self.out.events.push_back(Event::LinkReleased(reason));
-            self.set_link(now, None);
+            self.handle_disconnect(now);
         }
     }
 
-    fn set_link(&mut self, now: Instant, link: Option<Link>) {
-        self.out.link_up = link.is_some();
-        self.out.messages.clear();
-        self.link = link;
-        // Each gate decides anew whether it takes calls.
+    /// Each gate decides anew what it takes.
+    fn review_gates(&mut self, now: Instant) {
         for gate in self.gates().collect::<Vec<_>>() {
             self.with_gate(now, gate, |_, _| ());
         }

@@ -1,24 +1,21 @@
-//! Individual calls in both directions (5.8.2.3 to 5.8.2.8).
+//! Private calls in both directions, and their supplementary services (5.8.2).
+
+use std::time::Duration;
 
 use r6dc_air::{
     message::Cause as AirCause,
     terminal::{CallRequest, Command, IncomingCall},
 };
-use r6dc_r6::i3::{Cause, DacMessage, ReferenceType, Service};
+use r6dc_r6::i3::{Cause, DacMessage, Service};
 use r6dc_tetrapol::{Address, CallPriority, SubAddress};
 
 use super::{
     Context, Gate,
     transaction::{Phase, Procedure, Transaction},
 };
-use crate::cause;
+use crate::{cause, outbox::refusal};
 
 impl Gate {
-    /// Whether a call could be presented to the DCS (6.1.2).
-    pub(super) fn takes_calls(cx: &Context) -> bool {
-        cx.out.link_up && cx.trunk.check_service(Service::Private).is_ok()
-    }
-
     pub(super) fn place_call(
         &mut self,
         cx: &mut Context,
@@ -29,58 +26,85 @@ impl Gate {
     ) -> Result<(), Cause> {
         self.check_free()?;
         cx.trunk.check_service(Service::Private)?;
-        match called.len() {
-            1 if priority.suits_private_call() => {}
-            2..=4 => return Err(Cause::RequestNotSupported),
+        let procedure = match called.len() {
+            _ if !priority.suits_private_call() => return Err(Cause::BadParameter),
+            1 => Procedure::Outgoing,
+            // 5.8.2.3 keeps these three for individual calls.
+            2..=4 if priority != CallPriority::Emergency && !silent && subaddress.is_none() => {
+                Procedure::Multiparty
+            }
             _ => return Err(Cause::BadParameter),
-        }
+        };
         let mut call = CallRequest::new(called, priority);
         (call.subaddress, call.silent) = (subaddress, silent);
-        self.request(cx, Command::Call(call))?;
-        let reference = self.begin(Procedure::Outgoing, Phase::Proceeding);
-        cx.out.send(DacMessage::CallReference {
-            gate: self.info.id,
-            reference,
-            reference_type: ReferenceType::New,
-        });
-        Ok(())
+        self.launch(cx, procedure, Command::Call(call))
+    }
+
+    pub(super) fn intrude(&mut self, cx: &mut Context, caller: Address) -> Result<(), Cause> {
+        self.check_free()?;
+        cx.trunk.check_service(Service::Private)?;
+        self.launch(cx, Procedure::Intrusion, Command::Intrude(caller))
     }
 
     pub(super) fn answer(&mut self, cx: &mut Context) -> Result<(), Cause> {
-        self.check_offered(Procedure::Incoming)?;
+        self.check_stage(Procedure::Incoming, Phase::Offered)?;
         self.request(cx, Command::Answer)?;
         self.transaction = self.transaction.map(|open| Transaction { phase: Phase::Proceeding, ..open });
         Ok(())
     }
 
-    pub(super) fn withdraw_from_private_call(&mut self, cx: &mut Context) -> Result<(), Cause> {
-        self.private_call().ok_or(Cause::ProtocolError)?;
+    /// DCS_WITHDRAWAL serves the fallback channel too (5.8.8).
+    pub(super) fn withdraw_from_call(&mut self, cx: &mut Context) -> Result<(), Cause> {
+        if !self.procedure().is_some_and(|open| open.is_private() || open == Procedure::Fallback) {
+            return Err(Cause::ProtocolError);
+        }
         self.withdraw(cx);
         Ok(())
     }
 
+    /// A request that makes no sense is dropped without a word (5.8.2.10).
+    pub(super) fn listen_to(&mut self, cx: &Context, target: Address, seconds: u8) {
+        let individual = [Procedure::Outgoing, Procedure::Incoming];
+        if seconds > 0 && individual.iter().any(|&call| self.check_stage(call, Phase::Connected).is_ok()) {
+            self.command(cx, Command::ListenTo { target, duration: Duration::from_secs(seconds.into()) });
+        }
+    }
+
+    /// Only the called party of a connected call may hand it on (5.8.2.12).
+    pub(super) fn transfer(
+        &mut self,
+        cx: &Context,
+        to: Address,
+        subaddress: Option<SubAddress>,
+    ) -> Result<(), Cause> {
+        self.check_stage(Procedure::Incoming, Phase::Connected).or(Err(Cause::ForbiddenService))?;
+        self.request(cx, Command::Transfer { to, subaddress })
+    }
+
+    pub(super) fn on_transfer_refused(&self, cx: &mut Context, cause: AirCause) {
+        self.tell(cx, refusal(Some(self.info.id), Some("DCS_TRANSFER"), cause::from_air(cause)));
+    }
+
     pub(super) fn on_incoming(&mut self, cx: &mut Context, call: IncomingCall) {
-        if !Self::takes_calls(cx) {
-            // Nobody could answer. 6.1.2 lets such a call ring out; ending it now keeps the group on air.
+        // The gate's availability changed while the call was on its way.
+        if !self.admits_calls(cx) || (!self.reaches_dcs(cx) && self.transaction.is_some()) {
             return self.command(cx, Command::HangUp);
         }
         self.suspend_group(cx, Cause::CallOver);
+        // The incoming call wins every collision (5.8.1.3).
+        self.end(cx, Cause::PriorityIncoming);
+        self.key(cx, false);
         let IncomingCall { caller, display, subaddress, priority, from_pabx, .. } = call;
-        let (gate, reference) = (self.info.id, self.begin(Procedure::Incoming, Phase::Offered));
-        cx.out.send(DacMessage::IncomingSetup {
-            gate,
-            reference,
-            caller,
-            display,
-            subaddress,
-            priority,
-            from_pabx,
-        });
+        let (gate, reference) = (self.info.id, self.begin(Procedure::Incoming, Phase::Offered, priority));
+        self.tell(
+            cx,
+            DacMessage::IncomingSetup { gate, reference, caller, display, subaddress, priority, from_pabx },
+        );
     }
 
     pub(super) fn on_alerting(&self, cx: &mut Context) {
         if let Some(Transaction { reference, .. }) = self.private_call() {
-            cx.out.send(DacMessage::Alerting { gate: self.info.id, reference });
+            self.tell(cx, DacMessage::Alerting { gate: self.info.id, reference });
         }
     }
 
@@ -88,7 +112,7 @@ impl Gate {
     pub(super) fn on_released(&mut self, cx: &mut Context, cause: AirCause, displaced: bool) {
         let Some(open) = self.private_call() else { return };
         let cause = match open.phase {
-            _ if !self.terminal.is_registered() => Cause::LinkFailure,
+            _ if !self.terminal.is_registered() => Self::loss_cause(cx),
             // 5.8.1.2.1
             Phase::Connected if displaced => Cause::CallOver,
             // 5.8.1.3
@@ -99,6 +123,6 @@ impl Gate {
     }
 
     fn private_call(&self) -> Option<Transaction> {
-        self.transaction.filter(|open| open.is_private())
+        self.transaction.filter(|open| open.procedure.is_private())
     }
 }

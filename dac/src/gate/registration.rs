@@ -1,33 +1,68 @@
 //! The gate's presence in the network (5.5.3.3, 6.1.5), what it learns there (5.7.5, 5.10.3.1), and its
 //! reset (5.6.1).
 
-use r6dc_air::message::Cause as AirCause;
+use std::collections::BTreeMap;
+
+use r6dc_air::{message::Cause as AirCause, terminal::Command};
 use r6dc_r6::{
     i1::Circuit,
     i3::{Cause, ConfigObject, DacMessage},
 };
-use r6dc_tetrapol::GroupCall;
+use r6dc_tetrapol::SystemMode;
 use tracing::{debug, warn};
 
-use super::{Context, Gate};
-use crate::outbox::Event;
+use super::{Admission, Context, Gate, Isolation};
 
 impl Gate {
-    pub(super) fn on_registration(&mut self, cx: &mut Context, registered: bool) {
-        debug!(gate = %self.info.id, registered, "registration changed");
-        if !registered {
-            // The gate comes back free. The DCS puts its groups where it then wants them.
-            self.default_call = None;
-            self.suspend_group(cx, Cause::LinkFailure);
-            for (call, encrypted) in std::mem::take(&mut self.activations) {
-                cx.handler.count_activity(cx.out, call, false, encrypted);
-            }
+    /// The mode that the gate is registered in.
+    pub fn mode(&self) -> SystemMode {
+        self.mode
+    }
+
+    /// The gate comes back free. The DCS puts its groups where it then wants them.
+    pub(super) fn on_unregistered(&mut self, cx: &mut Context) {
+        self.installed = None;
+        self.command(cx, Command::Deselect);
+        self.end(cx, Self::loss_cause(cx));
+        self.report_registration(cx, false);
+    }
+
+    /// Why a transaction ends with the registration.
+    pub(super) fn loss_cause(cx: &Context) -> Cause {
+        if cx.handler.is_emptying() { Cause::TemporaryProblem } else { Cause::LinkFailure }
+    }
+
+    pub(super) fn on_reselecting(&self, cx: &mut Context) {
+        if self.info.registered {
+            cx.handler.begin_change(cx.now, cx.out, self.mode);
         }
-        self.registration_refusal = None;
+    }
+
+    /// Brings what the DCS knows of the gate and its handler into line with the terminal.
+    pub(super) fn follow_registration(&mut self, cx: &mut Context) {
+        let usable = self.terminal.is_registered() && !self.isolations.holds(Isolation::Dac);
+        // In 6.2 every gate leaves before any returns.
+        self.report_registration(cx, usable && (self.info.registered || !cx.handler.is_emptying()));
+        if self.info.registered {
+            self.mode = self.terminal.mode();
+            cx.handler.follow_gate(cx.out, self.info.id, self.mode, || {
+                self.mode == SystemMode::Fbm32 || self.terminal.directory().talkgroups().next().is_some()
+            });
+        }
+    }
+
+    fn report_registration(&mut self, cx: &mut Context, registered: bool) {
+        if self.info.registered == registered {
+            return;
+        }
+        debug!(gate = %self.info.id, registered, "registration changed");
         self.info.registered = registered;
+        // The DCS now picks another gate for monitoring, and cannot reach this one to free it (5.6.2).
+        self.admission.monitoring &= registered;
+        cx.handler.set_present(self.info.id, registered);
         let objects = vec![ConfigObject::Gate(self.info.clone())];
         cx.out.send(DacMessage::ConfigurationInd { query: None, objects });
-        self.update_lists(cx);
+        self.share_directory(cx);
     }
 
     pub(super) fn on_registration_refused(&mut self, cause: AirCause) {
@@ -37,34 +72,34 @@ impl Gate {
         }
     }
 
-    pub(super) fn update_lists(&mut self, cx: &mut Context) {
-        cx.trunk.update_lists(cx.out, &mut self.listed, self.terminal.directory());
-    }
-
-    pub(super) fn on_cell_activity(
-        &mut self,
-        cx: &mut Context,
-        call: GroupCall,
-        active: bool,
-        encrypted: bool,
-    ) {
-        let changed = if active {
-            cx.trunk.check_access(call).is_ok() && self.activations.insert(call, encrypted).is_none()
-        } else {
-            self.activations.remove(&call).is_some()
-        };
-        if changed {
-            cx.handler.count_activity(cx.out, call, active, encrypted);
+    pub(super) fn share_directory(&mut self, cx: &mut Context) {
+        cx.trunk.update_lists(&mut self.listed, self.info.registered.then(|| self.terminal.directory()));
+        if !cx.handler.is_changing() {
+            cx.trunk.send_changed_lists(cx.out);
         }
+        self.share_activity(cx);
     }
 
-    /// Loses the calls, the registration and the circuit. The terminal keeps its settings, and references go
-    /// on counting, so that a late request cannot meet a new call.
+    pub(super) fn share_activity(&mut self, cx: &mut Context) {
+        let active = self.terminal.active_groups();
+        let active: BTreeMap<_, _> =
+            active.filter(|&(call, _)| self.info.registered && cx.trunk.check_access(call).is_ok()).collect();
+        for (from, to, begins) in [(&self.activations, &active, false), (&active, &self.activations, true)] {
+            for (&call, &encrypted) in from.iter().filter(|(call, _)| !to.contains_key(call)) {
+                cx.handler.count_activity(cx.out, call, begins, encrypted);
+            }
+        }
+        self.activations = active;
+    }
+
+    /// Loses the calls, the registration, the circuit and what DCS_CONFIG set. References go on counting, so
+    /// that a late request cannot meet a new call.
     pub(super) fn reset(&mut self, cx: &mut Context) {
-        self.default_call = None;
+        self.installed = None;
         self.withdraw(cx);
-        self.terminal.handle_link_down(cx.now);
-        cx.out.events.push_back(Event::RestartLine(self.info.id));
+        self.key(cx, false);
+        self.admission = Admission::default();
+        self.restart_line(cx);
         self.ssrc = self.ssrc.wrapping_add(1);
         self.circuit = Circuit::new(cx.now, self.ssrc);
     }

@@ -58,7 +58,7 @@ impl Gate {
         let floor = if call.is_some() { Floor::Waiting } else { Floor::Lost };
         self.press = Some(Press { kind: signals.ptt, id, floor, call });
         if let Some(reference) = call {
-            cx.out.send(DacMessage::PttRequestInd { gate: self.info.id, reference });
+            self.tell(cx, DacMessage::PttRequestInd { gate: self.info.id, reference });
             self.command(cx, Command::Ptt(true));
         }
     }
@@ -66,19 +66,23 @@ impl Gate {
     /// Ends the press, if there is one, and gives it back.
     pub(super) fn release(&mut self, cx: &mut Context) -> Option<Press> {
         let press = self.press.take()?;
-        if let Some(mut encoder) = self.encoder.take() {
-            // The vocoder still holds the last syllable.
-            for _ in 0..FLUSH_FRAMES {
-                self.command(cx, Command::Speech(encoder.encode(&SILENCE)));
-            }
-        }
+        self.flush_speech(cx);
         if let Some(reference) = press.call {
-            cx.out.send(DacMessage::PttReleaseInd { gate: self.info.id, reference });
+            self.tell(cx, DacMessage::PttReleaseInd { gate: self.info.id, reference });
             self.command(cx, Command::Ptt(false));
             // The end of this transmission must not be taken for that of the next press.
             self.follow_terminal(cx);
         }
         Some(press)
+    }
+
+    /// The vocoder still holds the last syllable.
+    pub(super) fn flush_speech(&mut self, cx: &Context) {
+        if let Some(mut encoder) = self.encoder.take() {
+            for _ in 0..FLUSH_FRAMES {
+                self.command(cx, Command::Speech(encoder.encode(&SILENCE)));
+            }
+        }
     }
 
     /// The call is over. A press that is still held must not go on air in the next one.
@@ -102,6 +106,7 @@ impl Gate {
 
     pub(super) fn on_transmit_started(&mut self, cx: &mut Context) {
         self.move_floor(Floor::Waiting, Floor::Granted);
+        self.indicate_fallback_speech(cx, true);
         self.indicate_transmission(cx, true);
     }
 
@@ -109,18 +114,13 @@ impl Gate {
         self.move_floor(Floor::Granted, Floor::Lost);
         self.encoder = None;
         self.indicate_transmission(cx, false);
+        self.indicate_fallback_speech(cx, false);
     }
 
     pub(super) fn on_ptt_refused(&mut self, cx: &mut Context, refusal: PttRefusal) {
         self.move_floor(Floor::Waiting, Floor::Lost);
         if let PttRefusal::Activation(cause) = refusal {
-            self.indicate_activation(
-                cx,
-                self.terminal.selected(),
-                false,
-                false,
-                Some(cause::from_air(cause)),
-            );
+            self.indicate_activation(cx, self.terminal.selected(), false, Some(cause::from_air(cause)));
         }
     }
 
@@ -132,7 +132,7 @@ impl Gate {
 
     fn indicate_transmission(&self, cx: &mut Context, transmitting: bool) {
         if let Some(reference) = self.connected_reference() {
-            cx.out.send(DacMessage::TransmitInd { gate: self.info.id, reference, transmitting });
+            self.tell(cx, DacMessage::TransmitInd { gate: self.info.id, reference, transmitting });
         }
     }
 }

@@ -1,19 +1,27 @@
 //! The task that owns the [`Dac`].
 
-use std::{collections::BTreeMap, net::SocketAddr, sync::Arc, time::Instant};
+use std::{
+    collections::BTreeMap,
+    net::SocketAddr,
+    sync::Arc,
+    time::{Duration, Instant},
+};
 
 use r6dc_air::bearer::Downlink;
 use r6dc_r6::i3::{BadMessage, DacMessage, DcsMessage, GateId};
 use r6dc_service::sleep_until;
 use tokio::{
     net::UdpSocket,
-    sync::mpsc::{self, error::TrySendError},
+    sync::{
+        mpsc::{self, error::TrySendError},
+        oneshot, watch,
+    },
 };
 use tokio_util::task::AbortOnDropHandle;
 use tracing::{info, warn};
 
 use super::{control::Connection, line::Line, pump::pump};
-use crate::{Dac, Event, throttle::Throttle};
+use crate::{Dac, Event, Fault, FaultError, State, throttle::Throttle};
 
 /// Inputs taken from one queue before the other has its turn.
 const BATCH: usize = 128;
@@ -33,6 +41,7 @@ pub(super) enum Input {
     Downlink { gate: GateId, downlink: Downlink },
     LineDown { gate: GateId, fault: Option<String> },
     Datagram { gate: GateId, from: SocketAddr, bytes: Vec<u8> },
+    Fault { fault: Fault, duration: Duration, outcome: oneshot::Sender<Result<(), FaultError>> },
 }
 
 struct Link {
@@ -46,6 +55,7 @@ pub(super) struct Driver {
     link: Option<Link>,
     links_opened: u64,
     to_control: mpsc::Sender<Input>,
+    to_file: watch::Sender<State>,
     lines: BTreeMap<GateId, Line>,
     sockets: BTreeMap<GateId, Arc<UdpSocket>>,
     rejections: Throttle,
@@ -54,12 +64,18 @@ pub(super) struct Driver {
 }
 
 impl Driver {
-    pub fn new(dac: Dac, sockets: BTreeMap<GateId, Arc<UdpSocket>>, to_control: mpsc::Sender<Input>) -> Self {
+    pub fn new(
+        dac: Dac,
+        sockets: BTreeMap<GateId, Arc<UdpSocket>>,
+        to_control: mpsc::Sender<Input>,
+        to_file: watch::Sender<State>,
+    ) -> Self {
         Self {
             dac,
             link: None,
             links_opened: 0,
             to_control,
+            to_file,
             lines: BTreeMap::new(),
             sockets,
             rejections: Throttle::default(),
@@ -83,6 +99,9 @@ impl Driver {
             }
             self.dac.handle_timeout(now);
             self.flush(now);
+            if let Some(state) = self.dac.poll_state() {
+                self.to_file.send_replace(state);
+            }
         }
     }
 
@@ -117,6 +136,10 @@ impl Driver {
             Input::Downlink { gate, downlink } => self.dac.handle_downlink(now, gate, downlink),
             Input::LineDown { gate, fault } => self.close_line(now, gate, fault.as_deref()),
             Input::Datagram { gate, from, bytes } => self.dac.handle_datagram(now, gate, from, &bytes),
+            Input::Fault { fault, duration, outcome } => {
+                // Whoever asked may have stopped waiting.
+                let _ = outcome.send(self.dac.cause_fault(now, fault, duration));
+            }
         }
     }
 
@@ -142,6 +165,7 @@ impl Driver {
             } else {
                 match self.dac.poll_event() {
                     Some(Event::LinkReleased(reason)) => self.close_link(now, &reason.to_string()),
+                    Some(Event::LinkCut) => self.close_link(now, "it has been cut on purpose"),
                     Some(Event::RestartLine(gate)) => self.close_line(now, gate, None),
                     None => return,
                 }
