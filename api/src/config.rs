@@ -95,7 +95,7 @@ mod tests {
         let error = parse::<Config>(EXAMPLE.as_bytes()).unwrap_err();
         assert!(error.to_string().starts_with("token:"), "{error}");
         let config: Config = parse(example().as_bytes()).unwrap();
-        assert_eq!(config.networks[0].talkgroups.len(), 7);
+        assert_eq!(config.networks[0].talkgroups.len(), 8);
         assert_eq!(config.directory().unwrap().parties().count(), 30);
     }
 
@@ -107,6 +107,8 @@ mod tests {
             ("127.0.0.1:7106", "tcp://127.0.0.1:7106", "network.dac"),
             ("\"main\"", "\"a/b\"", "network.id"),
             ("group = 102", "group = 101", "network.talkgroup.group"),
+            ("[10, 11]", "[10, 10]", "network.merge_channels"),
+            ("version = 3", "version = 4", "network.version"),
             ("101510002 =", "10151 =", "aliases.10151"),
             ("101510002 =", "\"101 5 10 001\" =", "101510001 is used twice"),
         ] {

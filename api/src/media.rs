@@ -22,6 +22,9 @@ pub fn switch_order(order: MediaOrder) -> Order {
             Order::Route { channel: channel.as_str().into(), gate: circuit }
         }
         MediaOrder::Unroute { channel } => Order::Unroute { channel: channel.as_str().into() },
+        MediaOrder::Merge { channel, into } => {
+            Order::Merge { channel: channel.as_str().into(), into: into.map(|into| into.as_str().into()) }
+        }
         MediaOrder::Remove { channel } => Order::Remove { channel: channel.as_str().into() },
     }
 }

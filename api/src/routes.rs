@@ -1,11 +1,19 @@
 //! The routes, and what guards them.
 
+mod callbacks;
 mod calls;
+mod channels;
+mod commands;
 mod console;
 mod directory;
+mod emergencies;
 mod events;
+mod history;
+mod messages;
+mod networks;
 mod page;
 mod problems;
+mod trace;
 
 use std::sync::Arc;
 
@@ -15,14 +23,14 @@ use axum::{
     http::{HeaderValue, header},
     middleware::{from_fn, from_fn_with_state, map_response},
     response::Response,
-    routing::{get, post},
+    routing::get,
 };
 use r6dc_dcs::{DcsHandle, Directory, Store};
 use r6dc_service::{
     Token,
     http::{as_problems, require_token},
 };
-use serde_json::json;
+use serde::Serialize;
 
 const LARGEST_BODY: usize = 64 * 1024;
 
@@ -37,21 +45,32 @@ pub(crate) struct Centre {
     pub directory: Arc<Directory>,
 }
 
+#[derive(Serialize)]
+struct Health {
+    status: &'static str,
+}
+
 pub(crate) fn router(centre: Centre, position: axum::routing::MethodRouter, token: Token) -> Router {
-    Router::new()
-        .route("/api/v1/state", get(events::state))
-        .route("/api/v1/events", get(events::stream))
-        .route("/api/v1/calls", get(calls::list).post(calls::dial))
-        .route("/api/v1/calls/{id}", get(calls::show).delete(calls::hang_up))
-        .route("/api/v1/calls/{id}/answer", post(calls::answer))
-        .route("/api/v1/directory", get(directory::list))
+    let features = Router::new()
+        .merge(events::routes())
+        .merge(calls::routes())
+        .merge(callbacks::routes())
+        .merge(channels::routes())
+        .merge(emergencies::routes())
+        .merge(messages::routes())
+        .merge(networks::routes())
+        .merge(trace::routes())
+        .merge(directory::routes())
         .with_state(centre)
-        .route("/api/v1/position", position)
-        .route_layer(from_fn_with_state(token, require_token))
-        .route("/healthz", get(async || Json(json!({ "status": "ok" }))))
+        .route("/position", position)
+        .route_layer(from_fn_with_state(token, require_token));
+    Router::new()
+        .nest("/api/v1", features)
+        .route("/healthz", get(async || Json(Health { status: "ok" })))
         .fallback(console::file)
         .layer(DefaultBodyLimit::max(LARGEST_BODY))
         .layer(from_fn(as_problems))
+        .layer(map_response(problems::add_advice))
         .layer(map_response(add_policies))
 }
 

@@ -12,7 +12,10 @@ use r6dc_service::{
     config::{ConfigError, Validate},
     net::{BindError, bind_udp, listen_tcp},
 };
-use tokio::{net::TcpListener, sync::mpsc};
+use tokio::{
+    net::TcpListener,
+    sync::{mpsc, watch},
+};
 use tokio_util::sync::{CancellationToken, DropGuard};
 
 use crate::{
@@ -49,6 +52,7 @@ pub struct Server {
     dcs: DcsHandle,
     dps: Dps,
     orders: mpsc::Receiver<MediaOrder>,
+    position_cut: watch::Sender<bool>,
     /// Ends the media thread, even if the server never runs.
     stop: DropGuard,
 }
@@ -69,8 +73,9 @@ impl Server {
         };
         let (driver, dcs, orders) = Driver::new(settings, store.clone());
         let centre = Centre { dcs: dcs.clone(), store, directory: Arc::new(directory) };
-        let router = routes::router(centre, position::route(dcs.clone(), dps.clone()), config.token);
-        Ok(Self { listener, address, rtp_address, router, driver, dcs, dps, orders, stop })
+        let (position_cut, cut) = watch::channel(false);
+        let router = routes::router(centre, position::route(dcs.clone(), dps.clone(), cut), config.token);
+        Ok(Self { listener, address, rtp_address, router, driver, dcs, dps, orders, position_cut, stop })
     }
 
     /// Where the API and the console listen.
@@ -85,6 +90,11 @@ impl Server {
 
     pub fn dcs(&self) -> DcsHandle {
         self.dcs.clone()
+    }
+
+    /// For drills of the isolation in 6.1.1: while it holds true, positions are closed and refused.
+    pub fn position_cut(&self) -> watch::Sender<bool> {
+        self.position_cut.clone()
     }
 
     /// Runs until `shutdown`. If one part fails, all stop: a centre without voice must not look healthy.

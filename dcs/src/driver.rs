@@ -3,65 +3,32 @@
 mod connection;
 mod events;
 mod handle;
+mod trace;
+mod turn;
 
-use std::{
-    collections::BTreeMap,
-    time::{Duration, Instant},
-};
+use std::time::{Duration, Instant};
 
 use jiff::Timestamp;
 use r6dc_service::sleep_until;
 use tokio::{sync::mpsc, task::JoinSet};
 use tokio_util::sync::CancellationToken;
 
-use self::{connection::Outlet, events::EventLog};
+use self::turn::Core;
 pub use self::{
     events::{NumberedEvent, Subscription},
     handle::{DcsHandle, Snapshot},
+    trace::{TraceEntry, TraceFilter, TraceSubscription, TracedMessage},
 };
-use crate::{Dcs, DcsConfig, Event, MediaOrder, NetworkId, Store, Transmit};
+use crate::{Dcs, DcsConfig, MediaOrder, NetworkId, Store};
 
 /// When this many inputs, or media orders, are queued, their sender waits. None is dropped.
 const QUEUE: usize = 4096;
+/// The most inputs whose outputs leave together. A turn takes only what is waiting, so it adds no delay.
+const TURN: usize = 256;
 /// How long the last withdrawals may take to leave.
 const FAREWELL: Duration = Duration::from_millis(500);
 
 type Input = Box<dyn FnOnce(&mut Core, Instant) + Send>;
-
-/// What an input may act on.
-struct Core {
-    dcs: Dcs,
-    outlets: BTreeMap<NetworkId, Outlet>,
-    events: EventLog,
-    store: Store,
-}
-
-impl Core {
-    fn flush(&mut self, now: Instant) {
-        while let Some((network, transmit)) = self.dcs.poll_transmit() {
-            let reason = match transmit {
-                Transmit::Release { reason } => reason,
-                Transmit::Message(message) => {
-                    if self.outlets.get(&network).is_none_or(|outlet| outlet.offer(message)) {
-                        continue;
-                    }
-                    self.dcs.handle_disconnected(now, &network);
-                    "the DAC does not read".to_owned()
-                }
-            };
-            tracing::warn!(%network, "releasing the R6 link: {reason}");
-            if let Some(outlet) = self.outlets.remove(&network) {
-                outlet.abort();
-            }
-        }
-        while let Some(event) = self.dcs.poll_event() {
-            if let Event::CallUpdated { call } = &event {
-                self.store.record(call);
-            }
-            self.events.append(&event);
-        }
-    }
-}
 
 /// Runs a [`Dcs`] on real sockets.
 pub struct Driver {
@@ -77,11 +44,15 @@ impl Driver {
     pub fn new(config: DcsConfig, store: Store) -> (Self, DcsHandle, mpsc::Receiver<MediaOrder>) {
         let (sender, inputs) = mpsc::channel(QUEUE);
         let (media, orders) = mpsc::channel(QUEUE);
-        let dacs = config.networks.iter().map(|network| (network.id.clone(), network.dac.clone())).collect();
-        let dcs = Dcs::new(Instant::now(), Timestamp::now(), config, store.first_number());
-        let events = EventLog::new(store.first_number());
-        let handle = DcsHandle::new(sender.clone(), events.reader());
-        let core = Core { dcs, outlets: BTreeMap::new(), events, store };
+        let dacs: Vec<_> =
+            config.networks.iter().map(|network| (network.id.clone(), network.dac.clone())).collect();
+        let now = Instant::now();
+        let mut dcs = Dcs::new(now, Timestamp::now(), config, store.first_number());
+        dcs.restore(now, store.take_saved());
+        let mut core = Core::new(dcs, store);
+        core.end_turn(now);
+        let networks = dacs.iter().map(|(network, _)| network.clone()).collect();
+        let handle = DcsHandle::new(sender.clone(), core.events.reader(), networks);
         (Self { core, dacs, sender, inputs, media }, handle, orders)
     }
 
@@ -94,23 +65,33 @@ impl Driver {
         }
         let written = CancellationToken::new();
         let writer = tokio::spawn(core.store.clone().write_until(written.clone()));
+        let mut turn: Vec<Input> = Vec::new();
         loop {
-            let input: Input = tokio::select! {
-                () = shutdown.cancelled() => break,
-                Some(input) = inputs.recv() => input,
-                () = sleep_until(core.dcs.poll_timeout()) => Box::new(|core, now| core.dcs.handle_timeout(now)),
-            };
-            let now = Instant::now();
-            core.dcs.set_wall_time(now, Timestamp::now());
-            input(&mut core, now);
-            core.flush(now);
             while let Some(order) = core.dcs.poll_media() {
                 // Without a DPS there is nobody to tell.
                 let _ = media.send(order).await;
             }
+            let deadline = core.dcs.poll_timeout();
+            tokio::select! {
+                biased;
+                () = shutdown.cancelled() => break,
+                _ = inputs.recv_many(&mut turn, TURN) => {}
+                () = sleep_until(deadline) => {}
+            }
+            let now = Instant::now();
+            core.dcs.set_wall_time(now, Timestamp::now());
+            for input in turn.drain(..) {
+                input(&mut core, now);
+                core.collect();
+            }
+            // After the inputs: an answer that has arrived must not be taken for one that never came.
+            if deadline.is_some_and(|deadline| deadline <= now) {
+                core.dcs.handle_timeout(now);
+            }
+            core.end_turn(now);
         }
         core.dcs.withdraw_all(Instant::now());
-        core.flush(Instant::now());
+        core.end_turn(Instant::now());
         drop((core, inputs));
         written.cancel();
         let _ = tokio::join!(tokio::time::timeout(FAREWELL, connections.join_all()), writer);

@@ -1,30 +1,31 @@
-//! The history of calls, in SQLite. Changes wait in memory, so that a slow or failed disk holds up no call.
+//! What the centre keeps, in SQLite. Changes wait in memory, so that a slow or failed disk holds up no call.
 
-mod calls;
+mod changes;
+mod database;
+#[cfg(test)]
+mod tests;
 
 use std::{
-    collections::BTreeMap,
     fs::{File, TryLockError},
     io,
     path::{Path, PathBuf},
     sync::{Arc, Mutex, MutexGuard, PoisonError},
+    time::Duration,
 };
 
-use jiff::Timestamp;
 use r6dc_service::Backoff;
-use sqlx::{
-    SqlitePool,
-    sqlite::{SqliteConnectOptions, SqliteJournalMode, SqlitePoolOptions},
-};
-use tokio::sync::Notify;
+use sqlx::SqlitePool;
+use tokio::sync::{Notify, watch};
 use tokio_util::sync::CancellationToken;
 
-use crate::{CallId, CallView};
+use self::changes::Changes;
+pub use self::changes::Record;
+use crate::{Event, NetworkId, Saved, Settings};
 
-/// Past this many unwritten calls, the oldest is lost and an error logged.
-const MOST_UNWRITTEN: usize = 100_000;
-/// Numbers set aside for each run, in case the wall clock stands behind at the next.
-const NUMBERS_PER_RUN: i64 = 1 << 32;
+/// How long changes to calls are gathered for one write. Every other change is written at once.
+const GATHER: Duration = Duration::from_millis(100);
+/// How long [`Store::flush`] waits for the disk.
+const PATIENCE: Duration = Duration::from_secs(20);
 
 #[derive(Debug, thiserror::Error)]
 #[non_exhaustive]
@@ -36,7 +37,15 @@ pub enum StoreError {
     #[error("cannot open the database {}: {cause}", path.display())]
     Open { path: PathBuf, cause: sqlx::Error },
     #[error("the database failed: {0}")]
-    Database(sqlx::Error),
+    Database(Arc<sqlx::Error>),
+    #[error("the database does not answer")]
+    Stalled,
+}
+
+impl From<sqlx::Error> for StoreError {
+    fn from(error: sqlx::Error) -> Self {
+        Self::Database(Arc::new(error))
+    }
 }
 
 #[derive(Debug, Clone)]
@@ -46,9 +55,36 @@ pub struct Store(Arc<Shared>);
 struct Shared {
     pool: SqlitePool,
     first_number: i64,
-    unwritten: Mutex<BTreeMap<CallId, CallView>>,
+    memory: Mutex<Memory>,
     changed: Notify,
+    urgent: Notify,
+    progress: watch::Sender<Progress>,
     lock: File,
+}
+
+/// A change moves from `waiting` to `writing`, and leaves memory only after it has reached the database.
+#[derive(Debug, Default)]
+struct Memory {
+    waiting: Changes,
+    writing: Option<Arc<Changes>>,
+    /// How many changes there have been.
+    count: u64,
+    saved: Saved,
+}
+
+impl Memory {
+    /// Oldest first.
+    fn unwritten(&self) -> impl DoubleEndedIterator<Item = &Changes> {
+        self.writing.as_deref().into_iter().chain([&self.waiting])
+    }
+}
+
+#[derive(Debug, Default)]
+struct Progress {
+    /// How many changes are on disk.
+    written: u64,
+    /// Of the last attempt.
+    failure: Option<Arc<sqlx::Error>>,
 }
 
 impl Store {
@@ -56,57 +92,93 @@ impl Store {
     pub async fn open(folder: &Path) -> Result<Self, StoreError> {
         let lock = lock(folder)?;
         let path = folder.join("centre.db");
-        let (pool, first_number) =
-            start_run(&path).await.map_err(|cause| StoreError::Open { path, cause })?;
+        let (pool, first_number, saved) =
+            database::start_run(&path).await.map_err(|cause| StoreError::Open { path, cause })?;
         Ok(Self(Arc::new(Shared {
             pool,
             first_number,
-            unwritten: Mutex::default(),
+            memory: Mutex::new(Memory { saved, ..Memory::default() }),
             changed: Notify::new(),
+            urgent: Notify::new(),
+            progress: watch::Sender::default(),
             lock,
         })))
     }
 
-    /// Above the number of every event and call of earlier runs, and exact in JavaScript.
+    /// Above the number of every event and object of earlier runs, and exact in JavaScript.
     pub fn first_number(&self) -> i64 {
         self.0.first_number
     }
 
-    pub async fn call(&self, id: CallId) -> Result<Option<CallView>, StoreError> {
-        if let Some(call) = self.unwritten().get(&id) {
-            return Ok(Some(call.clone()));
+    /// A record that has changed lately is found without the database.
+    pub async fn get<R: Record>(&self, id: R::Id) -> Result<Option<R>, StoreError> {
+        let number = R::number_of(id);
+        if let Some(record) =
+            self.memory().unwritten().rev().find_map(|changes| R::among(changes).get(&number))
+        {
+            return Ok(Some(record.clone()));
         }
-        let found = calls::up_to(&self.0.pool, id, 1).await.map_err(StoreError::Database)?;
-        Ok(found.into_iter().find(|call| call.id == id))
+        Ok(database::up_to::<R>(&self.0.pool, number, 1).await?.into_iter().find(|it| it.number() == number))
     }
 
-    /// Up to `limit` calls older than `before`, live or ended, newest first.
-    pub async fn calls(&self, before: Option<CallId>, limit: u16) -> Result<Vec<CallView>, StoreError> {
-        let newest = CallId(before.map_or(i64::MAX, |id| id.0.saturating_sub(1)));
-        // Memory first: a call leaves it only after it has reached the database.
-        let mut found: Vec<_> = self
-            .unwritten()
-            .range(..=newest)
-            .rev()
-            .take(limit.into())
-            .map(|(_, call)| call.clone())
-            .collect();
-        found.extend(calls::up_to(&self.0.pool, newest, limit).await.map_err(StoreError::Database)?);
-        found.sort_by_key(|call| std::cmp::Reverse(call.id));
-        found.dedup_by_key(|call| call.id);
+    /// Up to `limit` records older than `before`, open or not, newest first.
+    pub async fn list<R: Record>(&self, before: Option<R::Id>, limit: u16) -> Result<Vec<R>, StoreError> {
+        let newest = before.map_or(i64::MAX, |id| R::number_of(id).saturating_sub(1));
+        let mut found = Vec::new();
+        for changes in self.memory().unwritten().rev() {
+            found.extend(
+                R::among(changes).range(..=newest).rev().take(limit.into()).map(|(_, it)| it.clone()),
+            );
+        }
+        found.extend(database::up_to(&self.0.pool, newest, limit).await?);
+        // The sort is stable, so the latest version of a record stays.
+        found.sort_by_key(|record| std::cmp::Reverse(record.number()));
+        found.dedup_by_key(|record| record.number());
         found.truncate(limit.into());
         Ok(found)
     }
 
-    pub(crate) fn record(&self, call: &CallView) {
-        let mut unwritten = self.unwritten();
-        unwritten.insert(call.id, call.clone());
-        if unwritten.len() > MOST_UNWRITTEN
-            && let Some((id, _)) = unwritten.pop_first()
-        {
-            tracing::error!("{id} is lost from the history: the database is too far behind");
+    /// Waits until every change so far is on disk. After a failure they stay in memory, and are tried again.
+    pub async fn flush(&self) -> Result<(), StoreError> {
+        let count = self.memory().count;
+        self.0.urgent.notify_one();
+        let mut progress = self.0.progress.subscribe();
+        let settled = progress.wait_for(|it| it.written >= count || it.failure.is_some());
+        let Ok(Ok(progress)) = tokio::time::timeout(PATIENCE, settled).await else {
+            return Err(StoreError::Stalled);
+        };
+        match &progress.failure {
+            Some(error) if progress.written < count => Err(StoreError::Database(error.clone())),
+            _ => Ok(()),
         }
-        self.0.changed.notify_one();
+    }
+
+    /// What was open when the last run ended.
+    pub(crate) fn take_saved(&self) -> Saved {
+        std::mem::take(&mut self.memory().saved)
+    }
+
+    pub(crate) fn record(&self, event: &Event) {
+        match event {
+            Event::CallUpdated { call } => {
+                self.change(&self.0.changed, |it| changes::put(&mut it.calls, call))
+            }
+            Event::MessageUpdated { message } => {
+                self.change(&self.0.urgent, |it| changes::put(&mut it.messages, message));
+            }
+            Event::EmergencyUpdated { emergency } => {
+                self.change(&self.0.urgent, |it| changes::put(&mut it.emergencies, emergency));
+            }
+            Event::CallbackUpdated { callback } => {
+                self.change(&self.0.urgent, |it| it.put_callback(callback.id, Some(callback)));
+            }
+            Event::CallbackRemoved { id } => self.change(&self.0.urgent, |it| it.put_callback(*id, None)),
+            _ => {}
+        }
+    }
+
+    pub(crate) fn record_settings(&self, network: NetworkId, settings: Settings) {
+        self.change(&self.0.urgent, |it| drop(it.settings.insert(network, settings)));
     }
 
     pub(crate) async fn write_until(self, stop: CancellationToken) {
@@ -116,10 +188,11 @@ impl Store {
             match self.write().await {
                 Ok(()) => {
                     backoff.reset();
-                    stop.run_until_cancelled(self.0.changed.notified()).await;
+                    stop.run_until_cancelled(self.due()).await;
                 }
                 Err(error) => {
-                    tracing::error!("cannot write the call history: {error}");
+                    tracing::error!("cannot write to the database: {error}");
+                    self.0.progress.send_modify(|progress| progress.failure = Some(Arc::new(error)));
                     stop.run_until_cancelled(tokio::time::sleep(backoff.next_delay())).await;
                 }
             }
@@ -132,19 +205,39 @@ impl Store {
         }
     }
 
-    /// A live call stays in memory too, since its traffic is not stored.
-    async fn write(&self) -> sqlx::Result<()> {
-        let batch: Vec<_> = self.unwritten().values().cloned().collect();
-        calls::save(&self.0.pool, &batch).await?;
-        let mut unwritten = self.unwritten();
-        for call in batch.iter().filter(|call| call.ended.is_some()) {
-            unwritten.remove(&call.id);
+    async fn due(&self) {
+        tokio::select! {
+            () = self.0.urgent.notified() => {}
+            () = self.0.changed.notified() => drop(tokio::time::timeout(GATHER, self.0.urgent.notified()).await),
         }
+    }
+
+    async fn write(&self) -> sqlx::Result<()> {
+        let failed_before = self.memory().writing.clone();
+        if let Some(batch) = failed_before {
+            database::save(&self.0.pool, &batch).await?;
+        }
+        let (batch, count) = {
+            let mut memory = self.memory();
+            let batch = Arc::new(std::mem::take(&mut memory.waiting));
+            memory.writing = Some(batch.clone());
+            (batch, memory.count)
+        };
+        database::save(&self.0.pool, &batch).await?;
+        self.memory().writing = None;
+        self.0.progress.send_replace(Progress { written: count, failure: None });
         Ok(())
     }
 
-    fn unwritten(&self) -> MutexGuard<'_, BTreeMap<CallId, CallView>> {
-        self.0.unwritten.lock().unwrap_or_else(PoisonError::into_inner)
+    fn change(&self, signal: &Notify, change: impl FnOnce(&mut Changes)) {
+        let mut memory = self.memory();
+        change(&mut memory.waiting);
+        memory.count += 1;
+        signal.notify_one();
+    }
+
+    fn memory(&self) -> MutexGuard<'_, Memory> {
+        self.0.memory.lock().unwrap_or_else(PoisonError::into_inner)
     }
 }
 
@@ -158,20 +251,4 @@ fn lock(folder: &Path) -> Result<File, StoreError> {
         Err(TryLockError::WouldBlock) => Err(StoreError::InUse(folder.to_owned())),
         Err(TryLockError::Error(cause)) => Err(failed(cause)),
     }
-}
-
-async fn start_run(path: &Path) -> sqlx::Result<(SqlitePool, i64)> {
-    let options = SqliteConnectOptions::new()
-        .filename(path)
-        .create_if_missing(true)
-        .journal_mode(SqliteJournalMode::Wal);
-    let pool = SqlitePoolOptions::new().max_connections(4).connect_with(options).await?;
-    r6dc_migrations::SQLITE.run(&pool).await?;
-    let now = Timestamp::now();
-    calls::close_open(&pool, now).await?;
-    // Starting from the clock keeps numbers apart even when the database is replaced.
-    let last: Option<i64> = sqlx::query_scalar("SELECT max(first_number) FROM runs").fetch_one(&pool).await?;
-    let first_number = now.as_microsecond().max(last.unwrap_or(0) + NUMBERS_PER_RUN);
-    sqlx::query("INSERT INTO runs (first_number) VALUES ($1)").bind(first_number).execute(&pool).await?;
-    Ok((pool, first_number))
 }

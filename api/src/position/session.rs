@@ -7,11 +7,11 @@ use futures_util::stream::{SplitSink, SplitStream};
 use futures_util::{SinkExt, StreamExt};
 use r6dc_dcs::UserId;
 use r6dc_dps_media::{ChannelId, MOST_CHANNELS, Notice, Output, Position, PositionOutput, Request};
-use tokio::sync::mpsc;
+use tokio::sync::{mpsc, watch};
 use tokio::time::{MissedTickBehavior, interval, timeout};
 
-use super::CallControl;
 use super::wire::{self, BadMessage, ServerText};
+use super::{CUT_OFF, CallControl};
 
 const HEARTBEAT: Duration = Duration::from_secs(1);
 /// A WebSocket ping, which a browser answers even for a hidden page.
@@ -42,7 +42,9 @@ pub async fn run(
     mut output: PositionOutput,
     dcs: impl CallControl,
     user: UserId,
+    mut cut: watch::Receiver<bool>,
 ) {
+    dcs.attend(user).await;
     let (mut sink, stream) = socket.split();
     // When either queue is full, this position alone waits.
     let (wants, pending_wants) = mpsc::channel(2 * MOST_CHANNELS);
@@ -52,6 +54,7 @@ pub async fn run(
         let ending = tokio::select! {
             ending = read(stream, position, errors) => ending,
             ending = write(&mut sink, &mut output, pending_errors, &wants) => ending,
+            true = async { cut.wait_for(|cut| *cut).await.is_ok() } => Some(Ending::new(close_code::AGAIN, CUT_OFF)),
         };
         position.close().await;
         // The peer may be gone, or not reading.

@@ -30,6 +30,8 @@ enum Seen {
 struct Recorder(mpsc::UnboundedSender<Seen>);
 
 impl CallControl for Recorder {
+    async fn attend(&self, _: UserId) {}
+
     async fn want(&self, _: UserId, channel: ChannelId, on: bool) -> Result<(), Refusal> {
         if channel.as_str() != "fire" {
             return Err(Refusal::UnknownChannel(channel));
@@ -82,7 +84,8 @@ impl Centre {
         tokio::spawn(play_gate(gate, voice));
         let listener = TcpListener::bind("127.0.0.1:0").await.unwrap();
         let address = listener.local_addr().unwrap();
-        let router = axum::Router::new().route("/", super::route(Recorder(dcs), dps));
+        let router = axum::Router::new()
+            .route("/", super::route(Recorder(dcs), dps, tokio::sync::watch::channel(false).1));
         tokio::spawn(axum::serve(listener, router).into_future());
         Self { address, shutdown, control, air }
     }

@@ -1,8 +1,9 @@
 //! The radios that have an alias.
 
 use axum::{
-    Json,
+    Json, Router,
     extract::{Query, State},
+    routing::get,
 };
 use r6dc_dcs::Party;
 use r6dc_service::http::Problem;
@@ -13,7 +14,11 @@ use super::{
     page::{Page, Paging},
 };
 
-pub(super) async fn list(
+pub(super) fn routes() -> Router<Centre> {
+    Router::new().route("/directory", get(list))
+}
+
+async fn list(
     State(centre): State<Centre>,
     Query(paging): Query<Paging<Address>>,
 ) -> Result<Json<Page<Party, Address>>, Problem> {

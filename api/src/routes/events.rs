@@ -3,42 +3,39 @@
 use std::{convert::Infallible, time::Duration};
 
 use axum::{
-    Json,
+    Json, Router,
     extract::{Query, State},
     http::{HeaderMap, StatusCode},
     response::{
         IntoResponse,
         sse::{Event, KeepAlive, Sse},
     },
+    routing::get,
 };
-use futures_util::{StreamExt, stream};
+use futures_util::{Stream, StreamExt, stream};
 use r6dc_dcs::Snapshot;
 use r6dc_service::http::Problem;
-use serde::{Deserialize, Serialize};
+use serde::Deserialize;
 
 use super::{Centre, problems::refused};
 
 const HEARTBEAT: Duration = Duration::from_secs(1);
 
-#[derive(Serialize)]
-pub(super) struct CentreState {
-    #[serde(flatten)]
-    snapshot: Snapshot,
-    /// The DCS handles no emergency channels, but clients may rely on the key.
-    emergencies: [(); 0],
+pub(super) fn routes() -> Router<Centre> {
+    Router::new().route("/state", get(state)).route("/events", get(stream))
 }
 
 #[derive(Deserialize)]
-pub(super) struct Resume {
+struct Resume {
     after: Option<i64>,
 }
 
-pub(super) async fn state(State(centre): State<Centre>) -> Result<Json<CentreState>, Problem> {
-    Ok(Json(CentreState { snapshot: centre.dcs.snapshot().await.map_err(refused)?, emergencies: [] }))
+async fn state(State(centre): State<Centre>) -> Result<Json<Snapshot>, Problem> {
+    centre.dcs.snapshot().await.map(Json).map_err(refused)
 }
 
 /// The stream ends when the DCS stops.
-pub(super) async fn stream(
+async fn stream(
     State(centre): State<Centre>,
     Query(resume): Query<Resume>,
     headers: HeaderMap,
@@ -52,9 +49,14 @@ pub(super) async fn stream(
     };
     let events = stream::unfold(centre.dcs.subscribe(after), |mut subscription| async {
         let event = subscription.next().await?;
-        Some((Event::default().id(event.seq.to_string()).data(&*event.json), subscription))
+        Some((Event::default().id(event.seq.to_string()).data(event.json()), subscription))
     });
+    Ok(server_sent(events))
+}
+
+/// An empty comment goes first, so that the client knows at once that it is listening.
+pub(super) fn server_sent(events: impl Stream<Item = Event> + Send + 'static) -> impl IntoResponse {
     let body = stream::iter([Event::default().comment("")]).chain(events).map(Ok::<_, Infallible>);
     // The header asks a proxy not to hold events back.
-    Ok(([("x-accel-buffering", "no")], Sse::new(body).keep_alive(KeepAlive::new().interval(HEARTBEAT))))
+    ([("x-accel-buffering", "no")], Sse::new(body).keep_alive(KeepAlive::new().interval(HEARTBEAT)))
 }

@@ -29,6 +29,20 @@ impl<Key> Paging<Key> {
             Some(limit) => Ok(u16::try_from(limit).unwrap_or(u16::MAX).min(HIGHEST_LIMIT)),
         }
     }
+
+    /// One page of a list that is all in memory, in the order of its keys.
+    pub fn select<Item>(
+        &self,
+        mut items: Vec<Item>,
+        key: impl Fn(&Item) -> Key,
+    ) -> Result<Json<Page<Item, Key>>, Problem>
+    where
+        Key: Ord,
+    {
+        items.retain(|item| Some(key(item)) > self.cursor);
+        items.sort_by_key(&key);
+        Ok(Page::of(items, self.limit()?, key))
+    }
 }
 
 impl<Item, Key> Page<Item, Key> {

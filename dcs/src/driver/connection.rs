@@ -2,37 +2,62 @@
 
 use std::{
     io,
+    sync::Arc,
     time::{Duration, Instant},
 };
 
-use futures_util::{SinkExt, StreamExt};
+use futures_util::StreamExt;
 use r6dc_r6::i3::{DcsCodec, DcsMessage, FrameError};
 use r6dc_service::Backoff;
-use tokio::{net::TcpStream, sync::mpsc};
+use tokio::{
+    io::AsyncWriteExt,
+    net::TcpStream,
+    sync::{OwnedSemaphorePermit, Semaphore, mpsc},
+};
 use tokio_util::{
-    codec::{FramedRead, FramedWrite},
+    bytes::BytesMut,
+    codec::{Encoder, FramedRead},
     sync::CancellationToken,
 };
 
-use super::{Core, Input};
+use super::{Input, turn::Core};
 use crate::NetworkId;
 
-/// A DAC that leaves this many messages unread loses its link.
-const SEND_QUEUE: usize = 65_536;
+/// A DAC that leaves this many bytes unread loses its link.
+const MOST_UNSENT: usize = 8 << 20;
+/// Messages that have arrived together are one input, up to this many.
+const READ_BATCH: usize = 256;
+/// With this many batches waiting for the driver, reading pauses, so that no DAC crowds out the rest.
+const BATCHES_AHEAD: usize = 4;
 const CONNECT_TIMEOUT: Duration = Duration::from_secs(5);
 /// A connection that ends sooner counts as a failed attempt.
 const STABLE: Duration = Duration::from_secs(2);
 
 /// The way into a connection. Dropping it closes the connection once all is sent.
 pub(super) struct Outlet {
-    queue: mpsc::Sender<DcsMessage>,
+    batch: BytesMut,
+    /// Bounded in bytes, by `room`.
+    queue: mpsc::UnboundedSender<(BytesMut, OwnedSemaphorePermit)>,
+    room: Arc<Semaphore>,
     abort: CancellationToken,
 }
 
 impl Outlet {
-    /// False if the queue is full. A connection that has ended reports that by itself.
-    pub fn offer(&self, message: DcsMessage) -> bool {
-        !matches!(self.queue.try_send(message), Err(mpsc::error::TrySendError::Full(_)))
+    /// Adds a message to the next write.
+    pub fn push(&mut self, message: DcsMessage) -> Result<(), FrameError> {
+        DcsCodec.encode(message, &mut self.batch)
+    }
+
+    /// Hands over what was pushed, as one write. False if there is no room for it.
+    pub fn send(&mut self) -> bool {
+        if self.batch.is_empty() {
+            return true;
+        }
+        let size = u32::try_from(self.batch.len()).unwrap_or(u32::MAX);
+        let Ok(permit) = self.room.clone().try_acquire_many_owned(size) else { return false };
+        // A connection that has ended reports that by itself.
+        let _ = self.queue.send((self.batch.split(), permit));
+        true
     }
 
     pub fn abort(self) {
@@ -89,37 +114,38 @@ async fn converse(
     inputs: &mpsc::Sender<Input>,
 ) -> Result<(), FrameError> {
     let peer = stream.peer_addr()?.ip();
-    let (queue, mut outgoing) = mpsc::channel(SEND_QUEUE);
+    let (queue, mut outgoing) = mpsc::unbounded_channel();
     let abort = CancellationToken::new();
-    let outlet = Outlet { queue, abort: abort.clone() };
+    let room = Arc::new(Semaphore::new(MOST_UNSENT));
+    let outlet = Outlet { batch: BytesMut::new(), queue, room, abort: abort.clone() };
     tell(inputs, network, move |core, now, network| {
         core.dcs.handle_connected(now, &network, peer);
         core.outlets.insert(network, outlet);
     })
     .await;
 
-    let (reader, writer) = stream.split();
+    let (reader, mut writer) = stream.split();
     let read = async {
-        let mut reader = FramedRead::new(reader, DcsCodec);
-        while let Some(frame) = reader.next().await {
-            match frame? {
-                Ok(message) => {
-                    tell(inputs, network, |core, now, network| {
-                        core.dcs.handle_message(now, &network, message)
-                    })
-                    .await;
-                }
-                // 5.3: an unknown indication is no error.
-                Err(bad) if bad.is_unknown() => tracing::debug!(%network, "ignored {bad}"),
-                Err(bad) => tracing::warn!(%network, "ignored a malformed message: {bad}"),
-            }
+        let mut batches = FramedRead::new(reader, DcsCodec).ready_chunks(READ_BATCH);
+        let ahead = Arc::new(Semaphore::new(BATCHES_AHEAD));
+        while let Some(mut frames) = batches.next().await {
+            let place = ahead.clone().acquire_owned().await;
+            // What came before a broken frame still counts.
+            let broken = frames.iter().position(Result::is_err).map(|index| frames.split_off(index));
+            tell(inputs, network, |core, now, network| {
+                frames.into_iter().flatten().for_each(|frame| core.receive(now, &network, frame));
+                drop(place);
+            })
+            .await;
+            broken.into_iter().flatten().try_for_each(|frame| frame.map(drop))?;
         }
         Ok(())
     };
     let write = async {
-        let mut writer = FramedWrite::new(writer, DcsCodec);
-        writer.send_all(&mut futures_util::stream::poll_fn(|cx| outgoing.poll_recv(cx)).map(Ok)).await?;
-        writer.close().await?;
+        while let Some((batch, _room)) = outgoing.recv().await {
+            writer.write_all(&batch).await?;
+        }
+        writer.shutdown().await?;
         // Reading goes on: to close with data unread could discard the last messages.
         std::future::pending().await
     };

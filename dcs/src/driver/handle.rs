@@ -1,12 +1,12 @@
 //! How the rest of the centre reaches the DCS.
 
-use std::time::Instant;
+use std::{sync::Arc, time::Instant};
 
 use serde::Serialize;
 use tokio::sync::{mpsc, oneshot};
 
-use super::{Core, Input, Subscription};
-use crate::{CallId, CallView, ChannelId, Dial, Refusal, State, UserId};
+use super::{Input, Subscription, TraceFilter, TraceSubscription, turn::Core};
+use crate::{CallId, CallView, ChannelId, Command, Dial, NetworkId, Outcome, Refusal, State, UserId};
 
 /// The state after the event numbered `seq`, and before the next.
 #[derive(Debug, Clone, Serialize)]
@@ -21,11 +21,12 @@ pub struct Snapshot {
 pub struct DcsHandle {
     inputs: mpsc::Sender<Input>,
     events: Subscription,
+    networks: Arc<[NetworkId]>,
 }
 
 impl DcsHandle {
-    pub(super) fn new(inputs: mpsc::Sender<Input>, events: Subscription) -> Self {
-        Self { inputs, events }
+    pub(super) fn new(inputs: mpsc::Sender<Input>, events: Subscription, networks: Arc<[NetworkId]>) -> Self {
+        Self { inputs, events, networks }
     }
 
     pub async fn snapshot(&self) -> Result<Snapshot, Refusal> {
@@ -37,13 +38,33 @@ impl DcsHandle {
         self.events.starting_after(after)
     }
 
+    /// Waits for the outcome. The command goes on even if the caller gives up.
+    pub async fn submit(&self, command: Command) -> Result<Outcome, Refusal> {
+        let (reply, answer) = oneshot::channel();
+        self.tell(|core, now| drop(core.tickets.insert(core.dcs.submit(now, command), reply))).await;
+        answer.await.map_err(|_| Refusal::Stopped)?
+    }
+
+    /// A dispatcher is connected, until [`forget`](Self::forget).
+    pub async fn attend(&self, user: UserId) {
+        self.tell(move |core, now| {
+            core.attendants.insert(user);
+            core.dcs.set_attended(now, true);
+        })
+        .await;
+    }
+
     pub async fn want(&self, user: UserId, channel: ChannelId, on: bool) -> Result<(), Refusal> {
         self.ask(move |core, now| core.dcs.want(now, user, &channel, on)).await
     }
 
     pub async fn forget(&self, user: UserId) {
-        // A DCS that has stopped has forgotten everyone.
-        let _ = self.inputs.send(Box::new(move |core, now| core.dcs.forget(now, user))).await;
+        self.tell(move |core, now| {
+            core.attendants.remove(&user);
+            core.dcs.forget(now, user);
+            core.dcs.set_attended(now, !core.attendants.is_empty());
+        })
+        .await;
     }
 
     pub async fn dial(&self, dial: Dial) -> Result<CallView, Refusal> {
@@ -58,18 +79,46 @@ impl DcsHandle {
         self.ask(move |core, now| core.dcs.hang_up(now, id)).await
     }
 
+    /// The messages of R6-I3 from now on.
+    pub async fn trace(&self, filter: TraceFilter) -> Result<TraceSubscription, Refusal> {
+        filter.network.iter().try_for_each(|network| self.check(network))?;
+        self.ask(|core, _| Ok(core.tracer.subscribe(filter))).await
+    }
+
+    /// Whether the trace of a network goes to the log.
+    pub async fn is_trace_logged(&self, network: NetworkId) -> Result<bool, Refusal> {
+        self.check(&network)?;
+        self.ask(move |core, _| Ok(core.tracer.is_logged(&network))).await
+    }
+
+    pub async fn log_trace(&self, network: NetworkId, on: bool) -> Result<(), Refusal> {
+        self.check(&network)?;
+        self.ask(move |core, _| {
+            core.tracer.set_logged(network, on);
+            Ok(())
+        })
+        .await
+    }
+
+    fn check(&self, network: &NetworkId) -> Result<(), Refusal> {
+        if self.networks.contains(network) { Ok(()) } else { Err(Refusal::UnknownNetwork(network.clone())) }
+    }
+
     async fn ask<T: Send + 'static>(
         &self,
-        command: impl FnOnce(&mut Core, Instant) -> Result<T, Refusal> + Send + 'static,
+        question: impl FnOnce(&mut Core, Instant) -> Result<T, Refusal> + Send + 'static,
     ) -> Result<T, Refusal> {
         let (reply, answer) = oneshot::channel();
-        let input: Input = Box::new(|core, now| {
-            let outcome = command(core, now);
-            // The caller must find the effect of its command in whatever it reads next.
-            core.flush(now);
-            let _ = reply.send(outcome);
-        });
-        self.inputs.send(input).await.map_err(|_| Refusal::Stopped)?;
+        self.tell(|core, now| {
+            let outcome = question(core, now);
+            core.reply(reply, outcome);
+        })
+        .await;
         answer.await.map_err(|_| Refusal::Stopped)?
+    }
+
+    /// A driver that has stopped drops the input, and with it any means of reply.
+    async fn tell(&self, input: impl FnOnce(&mut Core, Instant) + Send + 'static) {
+        let _ = self.inputs.send(Box::new(input)).await;
     }
 }

@@ -1,0 +1,39 @@
+-- One row per start of the centre. Its events and objects are numbered from first_number.
+CREATE TABLE runs (
+    first_number INTEGER PRIMARY KEY
+) STRICT;
+
+-- In every table, body is the object in JSON, as the API shows it. The next start reads the unfinished rows.
+CREATE TABLE calls (
+    id INTEGER PRIMARY KEY,
+    unfinished INTEGER NOT NULL,
+    body TEXT NOT NULL
+) STRICT;
+
+CREATE TABLE messages (
+    id INTEGER PRIMARY KEY,
+    unfinished INTEGER NOT NULL,
+    body TEXT NOT NULL
+) STRICT;
+
+CREATE TABLE emergencies (
+    id INTEGER PRIMARY KEY,
+    unfinished INTEGER NOT NULL,
+    body TEXT NOT NULL
+) STRICT;
+
+CREATE INDEX unfinished_calls ON calls (id) WHERE unfinished;
+CREATE INDEX unfinished_messages ON messages (id) WHERE unfinished;
+CREATE INDEX unfinished_emergencies ON emergencies (id) WHERE unfinished;
+
+-- Only the requests that still wait.
+CREATE TABLE callbacks (
+    id INTEGER PRIMARY KEY,
+    body TEXT NOT NULL
+) STRICT;
+
+-- What is wanted of a network's gates and trunks.
+CREATE TABLE settings (
+    network TEXT PRIMARY KEY,
+    body TEXT NOT NULL
+) STRICT;
