@@ -63,7 +63,8 @@ impl Daemon for r6dc_dac::Config {
         r6dc_dac::EXAMPLE.to_owned()
     }
 
-    async fn serve(self, _: &Path, stop: CancellationToken) -> Result<()> {
+    async fn serve(mut self, folder: &Path, stop: CancellationToken) -> Result<()> {
+        self.resolve_paths(folder);
         let server = r6dc_dac::Server::bind(self).await?;
         info!("the DAC waits for the centre on {}", server.address());
         server.run(stop).await;

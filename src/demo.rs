@@ -1,5 +1,6 @@
 //! `r6dc demo`: the three parts in one process, joined only by their sockets.
 
+mod faults;
 mod folder;
 
 use std::{
@@ -14,7 +15,10 @@ use r6dc_swmi::RadioStatus;
 use tokio::{task::JoinSet, time};
 use tokio_util::sync::CancellationToken;
 
-use self::folder::{Folder, Manifest, Radio};
+use self::{
+    faults::Relay,
+    folder::{Folder, Manifest, Radio},
+};
 use crate::{cli::DemoArguments, daemons::Daemon, say, shutdown};
 
 const ANY_PORT: SocketAddr = SocketAddr::new(IpAddr::V4(Ipv4Addr::LOCALHOST), 0);
@@ -78,6 +82,7 @@ async fn bind(
 
     let mut dac: r6dc_dac::Config = example(token)?;
     (dac.listen, dac.network) = (ANY_PORT, network.line_address());
+    dac.resolve_paths(&arguments.data_dir);
     let dac = r6dc_dac::Server::bind(dac).await?;
 
     let mut centre: r6dc_api::Config = example(token)?;
@@ -93,7 +98,7 @@ fn example<D: Daemon>(token: &Token) -> Result<D> {
 
 /// Each part stops after the one that uses it, so that none sees its server vanish.
 fn start(
-    network: r6dc_swmi::Server,
+    mut network: r6dc_swmi::Server,
     dac: r6dc_dac::Server,
     centre: r6dc_api::Server,
     stop: CancellationToken,
@@ -101,6 +106,8 @@ fn start(
     let (stop_dac, stop_network) = (CancellationToken::new(), CancellationToken::new());
     let (after_centre, after_dac) = (stop_dac.clone().drop_guard(), stop_network.clone().drop_guard());
     let mut parts = JoinSet::new();
+    let (relay, stop_relay) = (Relay::new(&mut network, &dac, &centre), stop.clone());
+    parts.spawn(async move { stop_relay.run_until_cancelled(relay.run()).await.unwrap_or(Ok(())) });
     parts.spawn(async move {
         network.run(stop_network).await;
         Ok(())
@@ -140,7 +147,7 @@ fn as_the_centre_sees(radios: &[RadioStatus], state: &State) -> Option<Vec<Radio
             state.channels.iter().find(|channel| channel.available && channel.group == Some(group))?;
         Some(Radio { address: radio.address, channel: channel.id.clone(), mode: "trunked" })
     };
-    radios.iter().map(with_channel).collect()
+    radios.iter().filter(|radio| !radio.pabx).map(with_channel).collect()
 }
 
 /// A browser cannot open the unspecified address, so it gets loopback instead.

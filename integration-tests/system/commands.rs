@@ -2,10 +2,10 @@
 
 use std::{fs, os::unix::fs::PermissionsExt, path::Path};
 
-use serde_json::{Value, json};
+use serde_json::json;
 use tempfile::tempdir;
 
-use crate::harness::{Api, Clip, Part, Position, Process, Radio, eventually};
+use crate::harness::{Api, Clip, DEMO, Part, Position, Process, Radio, start_demo};
 
 fn mode(path: &Path) -> u32 {
     fs::metadata(path).unwrap().permissions().mode() & 0o777
@@ -31,18 +31,6 @@ async fn init_writes_private_valid_files_and_never_overwrites() {
     fs::remove_file(folder.path().join("a/centre.toml")).unwrap();
     assert!(run(&["init", "a"]).fails().await.contains("network.toml already exists"));
     assert!(centre("a").is_err(), "a new token would not match the file that is left");
-}
-
-const DEMO: &[&str] = &["demo", "--listen", "127.0.0.1:0", "--data-dir", "data", "--silent"];
-
-async fn start_demo(folder: &Path) -> (Process, Value, Api) {
-    let demo = Process::start(folder, DEMO);
-    let link = async || Some(demo.output()).filter(|text| text.contains("#token=")).ok_or_else(|| demo.log());
-    let output = eventually("the sign-in link", link).await;
-    let manifest: Value = serde_json::from_slice(&fs::read(folder.join("data/demo.json")).unwrap()).unwrap();
-    let centre = Api::new(manifest["url"].as_str().unwrap(), manifest["token"].as_str().unwrap());
-    assert!(output.contains(&format!("{}/#token={}", centre.url, centre.token)), "{output}");
-    (demo, manifest, centre)
 }
 
 #[tokio::test]

@@ -2,16 +2,22 @@
 
 mod api;
 mod audio;
+mod demo;
+mod json;
 mod position;
 mod process;
+mod radio;
 mod system;
 
 use std::time::{Duration, Instant};
 
-pub use api::{Api, Radio};
+pub use api::Api;
 pub use audio::Clip;
+pub use demo::{DEMO, start_demo};
+pub use json::{find, fits, id};
 pub use position::Position;
 pub use process::Process;
+pub use radio::Radio;
 pub use system::{Part, System};
 
 /// The longest wait for anything.

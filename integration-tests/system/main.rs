@@ -7,6 +7,12 @@
 
 mod bad_input;
 mod commands;
+mod emergencies;
+mod faults;
+mod gates;
+mod group_calls;
 mod harness;
+mod messages;
+mod private_calls;
 mod recovery;
 mod speech;

@@ -3,7 +3,7 @@
 use reqwest::{Client, Method, RequestBuilder, Response};
 use serde_json::Value;
 
-use super::{Clip, PATIENCE, audio, eventually};
+use super::{PATIENCE, eventually, find, fits};
 
 #[derive(Clone)]
 pub struct Api {
@@ -28,7 +28,53 @@ impl Api {
     }
 
     pub async fn post(&self, path: &str, body: Value) -> Value {
-        accepted(self.request(Method::POST, path).json(&body)).await.json().await.unwrap()
+        self.ask(Method::POST, path, body).await
+    }
+
+    /// Makes a request that must succeed. An empty answer is null.
+    pub async fn ask(&self, method: Method, path: &str, body: Value) -> Value {
+        let answer = accepted(self.request(method, path).json(&body)).await.bytes().await.unwrap();
+        if answer.is_empty() { Value::Null } else { serde_json::from_slice(&answer).unwrap() }
+    }
+
+    /// Posts what must be refused with a reason, and gives the problem.
+    pub async fn refuses(&self, path: &str, body: Value) -> Value {
+        let response = self.request(Method::POST, path).json(&body).send().await.unwrap();
+        let (status, problem) = (response.status(), response.json::<Value>().await.unwrap());
+        assert!(status.as_u16() >= 400 && problem["detail"].is_string(), "{path}: {status}: {problem}");
+        problem
+    }
+
+    pub async fn delete(&self, path: &str) {
+        self.send(Method::DELETE, path).await;
+    }
+
+    /// Waits until the document at `path` has these fields.
+    pub async fn shows(&self, path: &str, fields: Value) -> Value {
+        self.until(&format!("{fields} at {path}"), path, |document| fits(document, &fields)).await
+    }
+
+    /// Waits until a list of the document has an item with these fields, and gives the item.
+    pub async fn lists(&self, path: &str, list: &str, fields: Value) -> Value {
+        let what = format!("{fields} among the {list}");
+        let document = self.until(&what, path, |document| find(&document[list], &fields).is_some()).await;
+        find(&document[list], &fields).unwrap().clone()
+    }
+
+    /// The same for a list of the centre's state.
+    pub async fn has(&self, list: &str, fields: Value) -> Value {
+        self.lists("/api/v1/state", list, fields).await
+    }
+
+    pub async fn lacks(&self, list: &str, fields: Value) {
+        self.state(&format!("no {fields} among the {list}"), |state| find(&state[list], &fields).is_none())
+            .await;
+    }
+
+    /// Waits until the first network has a gate with these fields, and gives the gate.
+    pub async fn gate(&self, fields: Value) -> Value {
+        let gate = |state: &Value| find(&state["networks"][0]["gates"], &fields).cloned();
+        gate(&self.state(&format!("the gate {fields}"), |state| gate(state).is_some()).await).unwrap()
     }
 
     /// Makes a request without a body, which must succeed.
@@ -57,48 +103,9 @@ impl Api {
     }
 }
 
-async fn accepted(request: RequestBuilder) -> Response {
+pub(super) async fn accepted(request: RequestBuilder) -> Response {
     let response = request.send().await.unwrap();
     let (status, url) = (response.status(), response.url().clone());
     assert!(status.is_success(), "{url}: {status}: {}", response.text().await.unwrap());
     response
-}
-
-/// The user of one simulated radio.
-pub struct Radio {
-    pub simulator: Api,
-    pub address: String,
-    /// The centre's name for the talkgroup that it has selected.
-    pub channel: String,
-}
-
-impl Radio {
-    /// `call`, `answer` or `hangup`.
-    pub async fn press(&self, button: &str) {
-        self.simulator.send(Method::POST, &self.path(button)).await;
-    }
-
-    pub async fn say(&self, clip: &Clip) {
-        accepted(self.simulator.request(Method::POST, &self.path("talk")).body(clip.wav.clone())).await;
-    }
-
-    /// What the loudspeaker played since the last time.
-    pub async fn heard(&self) -> Vec<i16> {
-        audio::samples(&self.simulator.send(Method::GET, &self.path("heard")).await.bytes().await.unwrap())
-    }
-
-    /// Waits until the loudspeaker has played the whole clip, and gives all that it played.
-    pub async fn hears(&self, clip: &Clip) -> Vec<i16> {
-        let mut heard = Vec::new();
-        eventually("the radio to hear the clip", async || {
-            heard.extend(self.heard().await);
-            clip.find_in(&heard)
-        })
-        .await;
-        heard
-    }
-
-    fn path(&self, last: &str) -> String {
-        format!("/radios/{}/{last}", self.address)
-    }
 }

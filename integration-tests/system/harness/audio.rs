@@ -41,6 +41,12 @@ impl Clip {
         Self { wav, samples, speech }
     }
 
+    /// A long transmission, in which [`Self::find_in`] looks for the same words.
+    pub fn repeated(&self, times: usize) -> Self {
+        let samples = self.samples.repeat(times);
+        Self { wav: r6dc_swmi::wav::write(&samples).unwrap(), samples, speech: self.speech.clone() }
+    }
+
     /// Succeeds if `heard` holds the first piece, the last, and all but one of the rest, in order.
     pub fn find_in(&self, heard: &[i16]) -> Result<(), String> {
         if heard.len() < self.speech.len() * HOP * 9 / 10 {

@@ -10,7 +10,7 @@ use tokio_tungstenite::{
     tungstenite::{Message, client::IntoClientRequest},
 };
 
-use super::{Api, Clip, eventually};
+use super::{Api, Clip, PATIENCE, eventually, fits};
 
 const FRAME_SAMPLES: usize = 160;
 
@@ -76,14 +76,26 @@ impl Position {
 
     /// Waits for a message that has these fields, and forgets those before it.
     pub async fn receives(&mut self, fields: Value) {
-        let fits =
-            |message: &Value| fields.as_object().unwrap().iter().all(|(key, value)| message[key] == *value);
         let index = eventually(&fields.to_string(), async || {
             self.read().await;
-            self.inbox.iter().position(fits).ok_or_else(|| json!(self.inbox).to_string())
+            self.inbox
+                .iter()
+                .position(|message| fits(message, &fields))
+                .ok_or_else(|| json!(self.inbox).to_string())
         })
         .await;
         self.inbox.drain(..=index);
+    }
+
+    /// What the selected channels have played since the last time.
+    pub async fn heard(&mut self) -> Vec<i16> {
+        self.read().await;
+        std::mem::take(&mut self.selected)
+    }
+
+    pub async fn is_cut_off(mut self) {
+        let end = async { while let Some(Ok(_)) = self.socket.next().await {} };
+        time::timeout(PATIENCE, end).await.expect("the position stayed open");
     }
 
     /// Takes what has arrived.

@@ -9,9 +9,9 @@ use std::{
 use serde_json::{Value, json};
 use tempfile::TempDir;
 
-use super::{Api, Clip, Position, Process, Radio};
+use super::{Api, Clip, Position, Process, Radio, find, id, start_demo};
 
-const GATES: u16 = 16;
+const GATES: u16 = 19;
 
 /// Each is an offset into the block of ports of one system.
 #[derive(Clone, Copy)]
@@ -62,7 +62,7 @@ impl Ports {
             (first + 1..first + BLOCK).all(free).then_some(Self { first, _claim: claim })
         };
         // A random block, since one that another test has just left may still have sockets closing.
-        (0..100).find_map(|_| claim(20_000 + BLOCK * fastrand::u16(..500))).expect("no free ports")
+        (0..100).find_map(|_| claim(20_000 + BLOCK * fastrand::u16(..450))).expect("no free ports")
     }
 
     fn get(&self, port: Port) -> SocketAddr {
@@ -100,8 +100,9 @@ impl System {
         let at = |port| ports.get(port).to_string();
         let (lines, i3) = (("127.0.0.1:7100", at(Port::Lines)), ("127.0.0.1:7106", at(Port::I3)));
         let silent = ("enabled = true", "enabled = false".into());
+        let quick_answer = ("after = 1", "after = 0.1".into());
         let gates = ("# first_port = 7200", format!("first_port = {}", ports.get(Port::FirstGateRtp).port()));
-        edit(Part::Network, &[lines.clone(), ("127.0.0.1:7180", at(Port::Simulator)), silent]);
+        edit(Part::Network, &[lines.clone(), ("127.0.0.1:7180", at(Port::Simulator)), silent, quick_answer]);
         edit(Part::Dac, &[lines, i3.clone(), gates]);
         let centre = edit(
             Part::Centre,
@@ -116,15 +117,55 @@ impl System {
 
     pub async fn running() -> Self {
         let mut system = Self::new().await;
-        for part in Part::ALL {
-            system.start(part).await;
-        }
-        system.ready().await;
+        system.start_all().await;
         system
+    }
+
+    /// The three parts in one process, where faults reach them all.
+    pub async fn demo() -> Self {
+        let folder = TempDir::new().unwrap();
+        let (process, manifest, centre) = start_demo(folder.path()).await;
+        let simulator = Api::new(manifest["sim_url"].as_str().unwrap(), &centre.token);
+        Self { centre, simulator, processes: [None, None, Some(process)], ports: Ports::claim(), folder }
+    }
+
+    pub async fn start_all(&mut self) {
+        for part in Part::ALL {
+            self.start(part).await;
+        }
+        self.ready().await;
+    }
+
+    /// Starts a fault that outlasts the test, and gives the path that ends it.
+    pub async fn fault(&self, mut fault: Value) -> String {
+        fault["seconds"] = 600.into();
+        format!("/faults/{}", id(&self.simulator.post("/faults", fault).await))
+    }
+
+    /// Posts to the centre, and gives the id of what that makes.
+    pub async fn create(&self, list: &str, body: Value) -> String {
+        id(&self.centre.post(&format!("/api/v1/{list}"), body).await)
+    }
+
+    /// Waits for a radio's call to ring, answers it, and gives the call.
+    pub async fn answer(&self) -> Value {
+        let call = id(&self.centre.has("calls", json!({"state": "ringing"})).await);
+        self.centre.post(&format!("/api/v1/calls/{call}/answer"), json!({})).await;
+        self.centre.call_is(&call, "connected").await
+    }
+
+    pub async fn hang_up(&self, call: &str) {
+        self.centre.delete(&format!("/api/v1/calls/{call}")).await;
+        self.centre.call_is(call, "ended").await;
     }
 
     pub fn config(&self, part: Part) -> PathBuf {
         self.folder.path().join("site").join(part.file())
+    }
+
+    /// Rewrites a part's configuration.
+    pub fn edit(&self, part: Part, change: impl FnOnce(String) -> String) {
+        fs::write(self.config(part), change(fs::read_to_string(self.config(part)).unwrap())).unwrap();
     }
 
     pub fn launch(&self, part: Part, extra: &[&str]) -> Process {
@@ -182,7 +223,11 @@ impl System {
     }
 
     pub async fn frees_every_gate(&self) {
-        self.centre.state("free gates", |state| all(&state["networks"][0]["gates"], "state", "free")).await;
+        self.centre
+            .state("free gates", |state| {
+                find(&state["networks"][0]["gates"], &json!({"state": "busy"})).is_none()
+            })
+            .await;
     }
 
     pub fn radio(&self) -> Radio {
@@ -199,7 +244,7 @@ impl System {
         self.radio_on("101730001", 301)
     }
 
-    fn radio_on(&self, address: &str, group: u16) -> Radio {
+    pub fn radio_on(&self, address: &str, group: u16) -> Radio {
         Radio {
             simulator: self.simulator.clone(),
             address: address.into(),
