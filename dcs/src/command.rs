@@ -1,51 +1,276 @@
-//! What users ask of the DCS, and why it may refuse.
+//! What users ask of the DCS. The request types are the bodies of the API.
 
-use r6dc_r6::i3::Cause;
-use r6dc_tetrapol::{Address, CallPriority};
-use serde::Deserialize;
+use r6dc_r6::i3::{GateId, Tone, TrunkId};
+use r6dc_tetrapol::{
+    Address, CallPriority, CellId, GroupId, OpenChannelId, OrganisationId, Recipient, SubAddress,
+    TransmitPriority,
+};
+use serde::{Deserialize, Deserializer, Serialize};
 
-use crate::{CallId, ChannelId, NetworkId};
+use crate::{
+    CallId, CallView, CallbackId, ChannelId, ChannelView, EmergencyId, EmergencyView, GateView, MessageView,
+    NetworkId, TrunkView,
+};
+
+/// Pairs a [`Command`] with its outcome.
+#[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Hash)]
+pub struct Ticket(pub(crate) u64);
+
+/// Each command gets exactly one outcome, within a bounded time. Clauses are those of PAS 0001-5-4.
+#[derive(Debug, Clone, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Command {
+    /// 5.8.2.3. Gives the call at once.
+    Dial(Dial),
+    /// 5.8.2.4. Gives the call at once.
+    Answer(CallId),
+    /// 5.8.2.6
+    HangUp(CallId),
+    /// 5.8.2.12. Waits for the network.
+    Transfer(CallId, Transfer),
+    /// 5.8.2.10
+    Listen(CallId, Listen),
+    /// 5.8.2.3
+    Tone(CallId, Tone),
+    /// 5.8.2.13. Gives the call at once.
+    Intrude(CallOf),
+    /// 5.8.2.9. Waits for the network.
+    ClearCall(CallOf),
+    /// 5.8.2.11. Gives the call at once. The request stays until a call with the radio connects.
+    CallBack(CallbackId),
+    DismissCallback(CallbackId),
+    /// 5.8.3.2. Gives the channel once it is listed.
+    OpenChannel(NewOpenChannel),
+    /// 5.8.6.2. Gives the channel once it is listed.
+    Merge(NewMerge),
+    /// 5.8.4.2.2. Gives the channel once it is listed.
+    OpenEmergencyChannel(NewEmergencyChannel),
+    /// 5.8.7.3. Gives the channel at once. A scan holds a gate until it is released.
+    Scan(NewScan),
+    /// 5.8.7.6. Gives the channel at once.
+    UpdateScan(ChannelId, ScanList),
+    /// 5.8.7.7
+    ResumeScan(ChannelId),
+    /// 5.8.3.3, 5.8.4.3, 5.8.7.8. Waits for the network, except for a scan.
+    Release(ChannelId),
+    /// 5.6.5, for a channel or a call.
+    ManualKey(ChannelId, ManualKey),
+    /// 5.8.4. Gives the emergency. All but `Acknowledge` may wait for the network.
+    Emergency(EmergencyId, EmergencyAction),
+    /// 5.9.3. Gives the message at once.
+    Send(NewMessage),
+    /// 5.6.1
+    ResetGate(NetworkId, GateId),
+    /// 5.5.3.2, 5.6. Gives the gate. A move and a forwarding wait for the network.
+    SetGate(NetworkId, GateId, GateChange),
+    /// 5.6.3, 5.7.6. Gives the trunk. External groups wait for the network, if the link is up.
+    SetTrunk(NetworkId, TrunkId, TrunkChange),
+}
+
+/// What a command gives. In JSON it is the object itself, or null.
+#[derive(Debug, Clone, PartialEq, Eq, Serialize)]
+#[serde(untagged)]
+#[non_exhaustive]
+pub enum Outcome {
+    Done,
+    Call(CallView),
+    Channel(ChannelView),
+    Emergency(EmergencyView),
+    Message(MessageView),
+    Gate(GateView),
+    Trunk(TrunkView),
+}
 
 /// A private call to place.
 #[derive(Debug, Clone, Default, PartialEq, Eq, Deserialize)]
 #[serde(deny_unknown_fields)]
 pub struct Dial {
+    /// One to four addresses.
     pub to: Vec<Address>,
     #[serde(default)]
     pub priority: CallPriority,
+    #[serde(default)]
+    pub silent: bool,
+    pub subaddress: Option<SubAddress>,
     /// When absent, the DCS picks a network that is up, the called radio's own first.
     pub network: Option<NetworkId>,
 }
 
-/// Why a command was not carried out.
-#[derive(Debug, Clone, PartialEq, Eq, thiserror::Error)]
-#[non_exhaustive]
-pub enum Refusal {
-    #[error("there is no channel {0}")]
-    UnknownChannel(ChannelId),
-    #[error("there is no network {0}")]
-    UnknownNetwork(NetworkId),
-    #[error("no call {0} is in progress")]
-    UnknownCall(CallId),
-    #[error("{0} is not ringing: it is outgoing or already answered")]
-    NotRinging(CallId),
-    #[error("{0}")]
-    Invalid(&'static str),
-    #[error("the link to network {0} is down")]
-    LinkDown(NetworkId),
-    #[error("no gate of network {0} is free for a private call")]
-    NoGate(NetworkId),
-    #[error("the centre is shutting down")]
-    Stopped,
+#[derive(Debug, Clone, PartialEq, Eq, Deserialize)]
+#[serde(deny_unknown_fields)]
+pub struct Transfer {
+    pub to: Address,
+    pub subaddress: Option<SubAddress>,
 }
 
-impl Refusal {
-    /// The R6 cause that stands for this refusal, where the network is the reason.
-    pub fn cause(&self) -> Option<Cause> {
-        match self {
-            Self::LinkDown(_) => Some(Cause::TemporaryProblem),
-            Self::NoGate(_) => Some(Cause::GateBusy),
-            _ => None,
+#[derive(Debug, Clone, PartialEq, Eq, Deserialize)]
+#[serde(deny_unknown_fields)]
+pub struct Listen {
+    pub seconds: u8,
+}
+
+/// A private call between radios, named by its caller.
+#[derive(Debug, Clone, PartialEq, Eq, Deserialize)]
+#[serde(deny_unknown_fields)]
+pub struct CallOf {
+    pub caller: Address,
+    pub network: Option<NetworkId>,
+}
+
+#[derive(Debug, Clone, Copy, Default, PartialEq, Eq, Deserialize)]
+#[serde(rename_all = "snake_case")]
+pub enum OpenChannelKind {
+    #[default]
+    OpenChannel,
+    Broadcast,
+    Crisis,
+}
+
+#[derive(Debug, Clone, PartialEq, Eq, Deserialize)]
+#[serde(deny_unknown_fields)]
+pub struct NewOpenChannel {
+    pub number: OpenChannelId,
+    #[serde(default)]
+    pub kind: OpenChannelKind,
+    /// Routine or flash for an ordinary channel. The other kinds have their own.
+    pub priority: Option<CallPriority>,
+    /// In place of the channel's default groups.
+    #[serde(default)]
+    pub groups: Vec<GroupId>,
+    pub network: Option<NetworkId>,
+}
+
+#[derive(Debug, Clone, PartialEq, Eq, Deserialize)]
+#[serde(deny_unknown_fields)]
+pub struct NewMerge {
+    /// Talkgroups of one network.
+    pub channels: Vec<ChannelId>,
+    /// When absent, the first of the network's `merge_channels` that is not in use.
+    pub number: Option<OpenChannelId>,
+}
+
+#[derive(Debug, Clone, PartialEq, Eq, Deserialize)]
+#[serde(deny_unknown_fields)]
+pub struct NewEmergencyChannel {
+    pub cell: CellId,
+    pub network: Option<NetworkId>,
+}
+
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize, Deserialize)]
+#[serde(rename_all = "snake_case")]
+pub enum ScanMode {
+    Priority,
+    Sequential,
+}
+
+#[derive(Debug, Clone, PartialEq, Eq, Deserialize)]
+#[serde(deny_unknown_fields)]
+pub struct NewScan {
+    /// The priority one first.
+    pub channels: Vec<ChannelId>,
+    pub mode: ScanMode,
+}
+
+#[derive(Debug, Clone, PartialEq, Eq, Deserialize)]
+#[serde(deny_unknown_fields)]
+pub struct ScanList {
+    pub channels: Vec<ChannelId>,
+}
+
+#[derive(Debug, Clone, PartialEq, Eq, Deserialize)]
+#[serde(deny_unknown_fields)]
+pub struct ManualKey {
+    /// Null goes back to the network's key.
+    #[serde(deserialize_with = "Option::deserialize")]
+    pub modifier: Option<u32>,
+}
+
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Deserialize)]
+#[serde(rename_all = "snake_case")]
+pub enum EmergencyAction {
+    Accept,
+    Refuse,
+    /// A dispatcher has seen it. The network is not told.
+    Acknowledge,
+    /// It is over. Its channel is released, unless another open emergency uses it.
+    Clear,
+}
+
+#[derive(Debug, Clone, PartialEq, Eq, Deserialize)]
+#[serde(deny_unknown_fields)]
+pub struct NewMessage {
+    pub to: Destination,
+    /// Exactly one of `text` and `status`.
+    pub text: Option<String>,
+    pub status: Option<u8>,
+    #[serde(default)]
+    pub priority: CallPriority,
+    #[serde(default)]
+    pub application: u8,
+    /// Fail rather than send in clear.
+    #[serde(default)]
+    pub encrypt: bool,
+    pub network: Option<NetworkId>,
+}
+
+/// Who a message goes to (5.9.3).
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize, Deserialize)]
+#[serde(
+    untagged,
+    deny_unknown_fields,
+    expecting = "expected a nine-digit address, {\"group\": 0 to 4095} or {\"organisation\", \"function\"}"
+)]
+pub enum Destination {
+    Address(Address),
+    Group { group: GroupId },
+    Function { organisation: OrganisationId, function: u8 },
+}
+
+impl From<Destination> for Recipient {
+    fn from(destination: Destination) -> Self {
+        match destination {
+            Destination::Address(address) => Self::Address(address),
+            Destination::Group { group } => Self::Group(group),
+            Destination::Function { organisation, function } => {
+                Self::Functional(r6dc_tetrapol::FunctionalAddress { organisation, function })
+            }
         }
     }
+}
+
+/// What is absent stays as it is.
+#[derive(Debug, Clone, Default, PartialEq, Eq, Deserialize)]
+#[serde(default, deny_unknown_fields)]
+pub struct GateChange {
+    pub monitoring: Option<bool>,
+    pub incoming_calls: Option<bool>,
+    pub incoming_sms: Option<bool>,
+    pub ptt_priority: Option<TransmitPriority>,
+    /// Null cancels the forwarding.
+    #[serde(deserialize_with = "present")]
+    pub forward_to: Option<Option<Address>>,
+    /// As a number, or as the text that views show.
+    #[serde(deserialize_with = "trunk")]
+    pub trunk: Option<TrunkId>,
+}
+
+/// What is absent stays as it is.
+#[derive(Debug, Clone, Default, PartialEq, Eq, Deserialize)]
+#[serde(default, deny_unknown_fields)]
+pub struct TrunkChange {
+    pub incoming_calls: Option<bool>,
+    pub incoming_sms: Option<bool>,
+    pub external_groups: Option<Vec<GroupId>>,
+}
+
+fn present<'de, D: Deserializer<'de>, T: Deserialize<'de>>(input: D) -> Result<Option<T>, D::Error> {
+    T::deserialize(input).map(Some)
+}
+
+fn trunk<'de, D: Deserializer<'de>>(input: D) -> Result<Option<TrunkId>, D::Error> {
+    let value = serde_json::Value::deserialize(input)?;
+    let number = value.as_i64().or_else(|| value.as_str()?.parse().ok());
+    let number =
+        number.ok_or_else(|| serde::de::Error::custom(format!("{value} is not the id of a trunk")))?;
+    TrunkId::try_from(number).map(Some).map_err(serde::de::Error::custom)
 }

@@ -2,9 +2,12 @@
 
 use std::{collections::BTreeMap, net::SocketAddr};
 
-use r6dc_r6::i3::LinkTimers;
-use r6dc_service::config::{ConfigError, Validate, check_unique};
-use r6dc_tetrapol::{Address, GroupId};
+use r6dc_r6::i3::{LinkTimers, Version};
+use r6dc_service::{
+    Seconds,
+    config::{ConfigError, Validate, check_unique},
+};
+use r6dc_tetrapol::{Address, GroupId, OpenChannelId, Talkgroup};
 use serde::Deserialize;
 
 use crate::{NetworkId, Party};
@@ -32,9 +35,57 @@ pub struct NetworkConfig {
     pub reserve: usize,
     #[serde(default)]
     pub timers: LinkTimers,
+    #[serde(default)]
+    pub guards: Guards,
     /// The same group number may mean something else in another network, so each has its own names.
     #[serde(default, rename = "talkgroup")]
     pub talkgroups: Vec<TalkgroupName>,
+    #[serde(default, rename = "open_channel")]
+    pub open_channels: Vec<OpenChannelName>,
+    /// The open channels that the network keeps for merging. R6 does not tell them until they are set up.
+    #[serde(default)]
+    pub merge_channels: Vec<OpenChannelId>,
+    /// Talkgroups that the centre grants itself, on every trunk with no list of its own (5.7.3).
+    #[serde(default)]
+    pub external_groups: Vec<Talkgroup>,
+    /// The highest interface version to propose. Messages need 3.
+    #[serde(default = "NetworkConfig::default_version")]
+    pub version: Version,
+    /// The status code with which a radio asks to be called (5.8.2.11).
+    #[serde(default = "NetworkConfig::default_callback_status")]
+    pub callback_status: u8,
+    /// Keeps one gate of each radio handler for monitoring, where it has more than one (5.6.2).
+    #[serde(default = "NetworkConfig::default_monitor")]
+    pub monitor_radio_handlers: bool,
+    /// Bars incoming calls while no dispatcher is connected, so that the network reroutes them (6.1.1).
+    #[serde(default)]
+    pub bar_when_unattended: bool,
+    /// How long a broadcast may stay unused before it is released.
+    #[serde(default = "NetworkConfig::default_broadcast_limit")]
+    pub broadcast_limit: Seconds,
+}
+
+/// How long the DCS waits before it frees a gate by force. The figures are our own (PAS 0001-5-4, 5.8.1.4.2.2).
+#[derive(Debug, Clone, Copy, Deserialize)]
+#[serde(default, deny_unknown_fields)]
+pub struct Guards {
+    /// For an answer that the DAC or a gate gives by itself.
+    pub reply: Seconds,
+    /// For a step that crosses the network, and for a gate to restart.
+    pub setup: Seconds,
+}
+
+impl Default for Guards {
+    fn default() -> Self {
+        Self { reply: Seconds::from_secs(10), setup: Seconds::from_secs(30) }
+    }
+}
+
+#[derive(Debug, Clone, Deserialize)]
+#[serde(deny_unknown_fields)]
+pub struct OpenChannelName {
+    pub number: OpenChannelId,
+    pub name: String,
 }
 
 #[derive(Debug, Clone, Deserialize)]
@@ -52,8 +103,33 @@ impl NetworkConfig {
             dac: dac.to_string(),
             reserve: Self::default_reserve(),
             timers: LinkTimers::default(),
+            guards: Guards::default(),
             talkgroups: Vec::new(),
+            open_channels: Vec::new(),
+            merge_channels: Vec::new(),
+            external_groups: Vec::new(),
+            version: Self::default_version(),
+            callback_status: Self::default_callback_status(),
+            monitor_radio_handlers: Self::default_monitor(),
+            bar_when_unattended: false,
+            broadcast_limit: Self::default_broadcast_limit(),
         }
+    }
+
+    const fn default_version() -> Version {
+        Version::LATEST
+    }
+
+    const fn default_callback_status() -> u8 {
+        7
+    }
+
+    const fn default_monitor() -> bool {
+        true
+    }
+
+    const fn default_broadcast_limit() -> Seconds {
+        Seconds::from_secs(60)
     }
 
     const fn default_reserve() -> usize {
@@ -83,6 +159,15 @@ impl Validate for NetworkConfig {
             let problem = format!("{:?} is not a host and a port, such as \"127.0.0.1:7106\"", self.dac);
             return Err(ConfigError::invalid("network.dac", problem));
         }
+        if !(Version::FIRST..=Version::LATEST).contains(&self.version) {
+            return Err(ConfigError::invalid(
+                "network.version",
+                format!("use 1, 2 or 3, not {}", self.version),
+            ));
+        }
+        check_unique("network.open_channel.number", self.open_channels.iter().map(|channel| channel.number))?;
+        check_unique("network.merge_channels", self.merge_channels.iter().copied())?;
+        check_unique("network.external_groups", self.external_groups.iter().map(|external| external.group))?;
         check_unique("network.talkgroup.group", self.talkgroups.iter().map(|talkgroup| talkgroup.group))
     }
 }
@@ -94,6 +179,10 @@ pub struct Directory(BTreeMap<Address, String>);
 impl Directory {
     pub fn party(&self, address: Address) -> Party {
         Party { address, alias: self.0.get(&address).cloned() }
+    }
+
+    pub(crate) fn alias(&self, address: Option<Address>) -> Option<String> {
+        self.0.get(&address?).cloned()
     }
 
     /// In the order of their addresses.

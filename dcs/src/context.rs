@@ -1,14 +1,15 @@
 //! What all the networks of a centre share.
 
 use std::{
-    collections::{BTreeMap, VecDeque},
+    collections::{BTreeMap, BTreeSet, VecDeque},
     net::SocketAddr,
     time::Instant,
 };
 
 use jiff::Timestamp;
+use r6dc_tetrapol::Address;
 
-use crate::{CallId, Directory, Event, MediaOrder};
+use crate::{Directory, Event, MediaOrder, Outcome, Refusal, Ticket};
 
 /// The outputs are bounded by the caller, which drains them after each input.
 #[derive(Debug)]
@@ -18,7 +19,11 @@ pub(crate) struct Context {
     /// One moment on both clocks. The wall clock only labels calls; it times nothing.
     pub anchor: (Instant, Timestamp),
     pub directory: Directory,
-    pub next_call: i64,
+    pub last_number: i64,
+    /// A dispatcher is connected.
+    pub attended: bool,
+    pub gate_addresses: BTreeSet<Address>,
+    pub outcomes: VecDeque<(Ticket, Result<Outcome, Refusal>)>,
     pub events: VecDeque<Event>,
     pub orders: VecDeque<MediaOrder>,
     /// Gates per address: after a restart of the DAC, one gate may take over the port of another.
@@ -33,9 +38,9 @@ impl Context {
         Timestamp::from_microsecond(exact.as_microsecond()).unwrap_or(exact)
     }
 
-    pub fn new_call_id(&mut self) -> CallId {
-        self.next_call += 1;
-        CallId(self.next_call)
+    pub fn new_number(&mut self) -> i64 {
+        self.last_number += 1;
+        self.last_number
     }
 
     pub fn open_circuit(&mut self, circuit: SocketAddr) {

@@ -5,10 +5,11 @@ use std::{net::IpAddr, time::Instant};
 use jiff::Timestamp;
 use r6dc_r6::i3::{DacMessage, DcsMessage};
 use r6dc_service::earliest;
+use r6dc_tetrapol::Address;
 
 use crate::{
-    CallId, CallView, ChannelId, DcsConfig, Dial, Event, MediaOrder, NetworkId, Refusal, State, UserId,
-    context::Context, network::Network,
+    CallId, CallView, ChannelId, Command, DcsConfig, Destination, Dial, Event, MediaOrder, NetworkId,
+    Outcome, Refusal, Saved, Settings, State, Ticket, UserId, context::Context, network::Network,
 };
 
 /// What to do with the TCP connection of a network.
@@ -26,22 +27,49 @@ pub enum Transmit {
 pub struct Dcs {
     networks: Vec<Network>,
     cx: Context,
+    last_ticket: u64,
 }
 
 impl Dcs {
-    /// Calls are numbered from just above `first_number`. `wall_time` is the date at `now`.
+    /// Calls, emergencies and messages are numbered from just above `first_number`. `wall_time` is the date at `now`.
     pub fn new(now: Instant, wall_time: Timestamp, config: DcsConfig, first_number: i64) -> Self {
         let cx = Context {
             now,
             anchor: (now, wall_time),
             directory: config.directory,
-            next_call: first_number,
+            last_number: first_number,
+            attended: false,
+            gate_addresses: Default::default(),
+            outcomes: Default::default(),
             events: Default::default(),
             orders: Default::default(),
             circuits: Default::default(),
         };
         let networks = config.networks.into_iter().map(|network| Network::new(network, config.circuits));
-        Self { networks: networks.collect(), cx }
+        Self { networks: networks.collect(), cx, last_ticket: 0 }
+    }
+
+    /// Takes back what the store has kept. Call it once, before any connection.
+    pub fn restore(&mut self, now: Instant, saved: Saved) {
+        self.with_all(now, |network, cx| network.restore(cx, &saved));
+    }
+
+    /// Tells whether any dispatcher is connected (PAS 0001-5-4, 6.1.1). At the start none is.
+    pub fn set_attended(&mut self, now: Instant, attended: bool) {
+        if std::mem::replace(&mut self.cx.attended, attended) != attended {
+            self.with_all(now, |network, cx| network.attendance_changed(cx));
+        }
+    }
+
+    /// Starts a command. [`Dcs::poll_outcome`] gives its outcome, at once or when the network has answered.
+    pub fn submit(&mut self, now: Instant, command: Command) -> Ticket {
+        self.last_ticket += 1;
+        let ticket = Ticket(self.last_ticket);
+        match self.network_for(&command) {
+            Ok(id) => drop(self.with(now, |it| *it.id() == id, |it, cx| it.execute(cx, ticket, command))),
+            Err(refusal) => self.cx.outcomes.push_back((ticket, Err(refusal))),
+        }
+        ticket
     }
 
     /// Follows a step of the wall clock.
@@ -82,14 +110,7 @@ impl Dcs {
     }
 
     pub fn dial(&mut self, now: Instant, dial: Dial) -> Result<CallView, Refusal> {
-        let network = match &dial.network {
-            Some(network) => network.clone(),
-            None => {
-                let fitness = |it: &&Network| (it.is_up(), dial.to.iter().any(|&to| it.is_home_of(to)));
-                let best = self.networks.iter().rev().max_by_key(fitness);
-                best.ok_or(Refusal::Invalid("the centre has no network"))?.id().clone()
-            }
-        };
+        let network = self.choose(dial.network.as_ref(), dial.to.first().copied())?;
         let dialled = self.with(now, |it| *it.id() == network, |it, cx| it.dial(cx, dial));
         let id = dialled.ok_or(Refusal::UnknownNetwork(network))??;
         self.call(id).cloned().ok_or(Refusal::UnknownCall(id))
@@ -106,12 +127,9 @@ impl Dcs {
             .ok_or(Refusal::UnknownCall(id))
     }
 
-    /// Ends every private call and leaves every talkgroup, before the centre stops.
+    /// Ends every private call and leaves every channel, before the centre stops.
     pub fn withdraw_all(&mut self, now: Instant) {
-        self.with_all(now, |network, cx| {
-            network.hang_up_all(cx);
-            network.forget_all();
-        });
+        self.with_all(now, Network::close);
     }
 
     /// A call that has not ended.
@@ -139,8 +157,87 @@ impl Dcs {
         self.cx.orders.pop_front()
     }
 
+    pub fn poll_outcome(&mut self) -> Option<(Ticket, Result<Outcome, Refusal>)> {
+        self.cx.outcomes.pop_front()
+    }
+
+    /// What is now wanted of a network, if that has changed. It replaces what was stored before.
+    pub fn poll_settings(&mut self) -> Option<(NetworkId, Settings)> {
+        self.networks
+            .iter_mut()
+            .find_map(|network| network.poll_settings().map(|it| (network.id().clone(), it)))
+    }
+
     pub fn poll_timeout(&self) -> Option<Instant> {
         earliest(self.networks.iter().map(Network::poll_timeout))
+    }
+
+    fn network_for(&self, command: &Command) -> Result<NetworkId, Refusal> {
+        let owner = |owns: &dyn Fn(&Network) -> bool| {
+            self.networks.iter().find(|it| owns(it)).map(|it| it.id().clone())
+        };
+        let of_channel = |id: &ChannelId| {
+            let call = id.as_str().parse().ok();
+            owner(&|it| it.has_channel(id) || call.is_some_and(|call| it.call(call).is_some()))
+                .ok_or_else(|| Refusal::UnknownChannel(id.clone()))
+        };
+        match command {
+            Command::Answer(id)
+            | Command::HangUp(id)
+            | Command::Transfer(id, _)
+            | Command::Listen(id, _)
+            | Command::Tone(id, _) => owner(&|it| it.call(*id).is_some()).ok_or(Refusal::UnknownCall(*id)),
+            Command::CallBack(id) | Command::DismissCallback(id) => {
+                owner(&|it| it.callback(*id).is_some()).ok_or(Refusal::UnknownCallback(*id))
+            }
+            Command::Emergency(id, _) => {
+                owner(&|it| it.has_emergency(*id)).ok_or(Refusal::UnknownEmergency(*id))
+            }
+            Command::UpdateScan(id, _)
+            | Command::ResumeScan(id)
+            | Command::Release(id)
+            | Command::ManualKey(id, _) => of_channel(id),
+            Command::Merge(crate::NewMerge { channels, .. })
+            | Command::Scan(crate::NewScan { channels, .. }) => {
+                let networks = channels.iter().map(of_channel).collect::<Result<Vec<_>, _>>()?;
+                let first = networks.first().filter(|&first| networks.iter().all(|other| other == first));
+                first
+                    .cloned()
+                    .ok_or(Refusal::Invalid("\"channels\" must hold two or more channels of one network"))
+            }
+            Command::Dial(dial) => self.choose(dial.network.as_ref(), dial.to.first().copied()),
+            Command::Intrude(call) | Command::ClearCall(call) => {
+                self.choose(call.network.as_ref(), Some(call.caller))
+            }
+            Command::Send(new) => match new.to {
+                Destination::Address(address) => self.choose(new.network.as_ref(), Some(address)),
+                _ => self.choose(new.network.as_ref(), None),
+            },
+            Command::OpenChannel(new) => self.choose(new.network.as_ref(), None),
+            Command::OpenEmergencyChannel(new) => self.choose(new.network.as_ref(), None),
+            Command::ResetGate(id, _) | Command::SetGate(id, ..) | Command::SetTrunk(id, ..) => {
+                self.choose(Some(id), None)
+            }
+        }
+    }
+
+    /// The network that is named, or else the first that is up, a radio's own before any other.
+    fn choose(&self, named: Option<&NetworkId>, radio: Option<Address>) -> Result<NetworkId, Refusal> {
+        let fitness = |it: &&Network| (it.is_up(), radio.is_some_and(|radio| it.is_home_of(radio)));
+        let network = match named {
+            Some(id) => self
+                .networks
+                .iter()
+                .find(|it| it.id() == id)
+                .ok_or_else(|| Refusal::UnknownNetwork(id.clone())),
+            None => self
+                .networks
+                .iter()
+                .rev()
+                .max_by_key(fitness)
+                .ok_or(Refusal::Invalid("the centre has no network")),
+        };
+        network.map(|network| network.id().clone())
     }
 
     fn with<T>(

@@ -61,44 +61,69 @@ impl ChannelId {
 #[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub struct UserId(pub u64);
 
-/// A private call. Later calls have higher numbers.
-#[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Hash, Serialize, Deserialize)]
-#[serde(into = "String", try_from = "String")]
-pub struct CallId(pub(crate) i64);
-
-/// A text that cannot name a call.
+/// A text that cannot name the object that it should.
 #[derive(Debug, thiserror::Error)]
-#[error("{0:?} is not the id of a call")]
-pub struct NotACallId(String);
-
-impl fmt::Display for CallId {
-    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        write!(f, "call-{}", self.0)
-    }
+#[error("{text:?} is not the id of {what}")]
+pub struct NotAnId {
+    text: String,
+    what: &'static str,
 }
 
-impl FromStr for CallId {
-    type Err = NotACallId;
+/// All these share one counter, so a later object has a higher number.
+macro_rules! numbered_id {
+    ($(#[$doc:meta])* $name:ident, $prefix:literal, $what:literal) => {
+        $(#[$doc])*
+        #[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Hash, Serialize, Deserialize)]
+        #[serde(into = "String", try_from = "String")]
+        pub struct $name(pub(crate) i64);
 
-    fn from_str(text: &str) -> Result<Self, NotACallId> {
-        let id = text.strip_prefix("call-").and_then(|number| number.parse().ok()).map(Self);
-        id.filter(|id| id.to_string() == text).ok_or_else(|| NotACallId(text.to_owned()))
-    }
+        impl fmt::Display for $name {
+            fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+                write!(f, concat!($prefix, "{}"), self.0)
+            }
+        }
+
+        impl FromStr for $name {
+            type Err = NotAnId;
+
+            fn from_str(text: &str) -> Result<Self, NotAnId> {
+                let id = text.strip_prefix($prefix).and_then(|number| number.parse().ok()).map(Self);
+                id.filter(|id| id.to_string() == text).ok_or_else(|| NotAnId { text: text.to_owned(), what: $what })
+            }
+        }
+
+        impl TryFrom<String> for $name {
+            type Error = NotAnId;
+
+            fn try_from(text: String) -> Result<Self, NotAnId> {
+                text.parse()
+            }
+        }
+
+        impl From<$name> for String {
+            fn from(id: $name) -> Self {
+                id.to_string()
+            }
+        }
+    };
 }
 
-impl TryFrom<String> for CallId {
-    type Error = NotACallId;
-
-    fn try_from(text: String) -> Result<Self, NotACallId> {
-        text.parse()
-    }
-}
-
-impl From<CallId> for String {
-    fn from(id: CallId) -> Self {
-        id.to_string()
-    }
-}
+numbered_id!(
+    /// A private call.
+    CallId, "call-", "a call"
+);
+numbered_id!(
+    /// One radio's emergency, from its first signal until it is cleared or refused.
+    EmergencyId, "emergency-", "an emergency"
+);
+numbered_id!(
+    /// A status or a text.
+    MessageId, "message-", "a message"
+);
+numbered_id!(
+    /// A radio's request to be called.
+    CallbackId, "callback-", "a call-back request"
+);
 
 impl From<CallId> for ChannelId {
     fn from(id: CallId) -> Self {

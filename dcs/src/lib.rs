@@ -10,20 +10,21 @@ mod driver;
 mod ids;
 mod media;
 mod network;
+mod refusal;
+mod saved;
 mod store;
 #[cfg(test)]
 mod tests;
 mod tracked;
 mod view;
 
-pub use command::{Dial, Refusal};
-pub use config::{DcsConfig, Directory, NetworkConfig, TalkgroupName};
+pub use command::*;
+pub use config::{DcsConfig, Directory, Guards, NetworkConfig, OpenChannelName, TalkgroupName};
 pub use dcs::{Dcs, Transmit};
-pub use driver::{DcsHandle, Driver, NumberedEvent, Snapshot, Subscription};
-pub use ids::{CallId, ChannelId, NetworkId, NotACallId, UserId};
+pub use driver::*;
+pub use ids::{CallId, CallbackId, ChannelId, EmergencyId, MessageId, NetworkId, NotAnId, UserId};
 pub use media::MediaOrder;
-pub use store::{Store, StoreError};
-pub use view::{
-    CallState, CallView, CauseView, ChannelKind, ChannelView, Direction, Event, GateState, GateView,
-    LinkState, NetworkView, Party, State, Traffic,
-};
+pub use refusal::{Refusal, RefusalKind};
+pub use saved::{Saved, Settings};
+pub use store::*;
+pub use view::*;

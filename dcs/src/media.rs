@@ -15,6 +15,9 @@ pub enum MediaOrder {
     Route { channel: ChannelId, circuit: SocketAddr },
     /// The channel has lost its gate. Those who want it still do.
     Unroute { channel: ChannelId },
+    /// Those who use `channel` now hear and talk on `into`, under the old name; with `None`, no longer (5.8.6).
+    /// A merged channel has no route of its own, and is never merged into.
+    Merge { channel: ChannelId, into: Option<ChannelId> },
     /// The channel no longer exists, as when a private call ends. It has been unrouted first.
     Remove { channel: ChannelId },
 }

@@ -5,4 +5,3 @@ mod groups;
 mod link;
 mod random;
 mod rig;
-mod store;

@@ -37,6 +37,14 @@ impl<K: Ord + Clone, V> Tracked<K, V> {
         self.entries.values_mut()
     }
 
+    /// Marks only the entries that are chosen.
+    pub fn edit_where(&mut self, chosen: impl Fn(&V) -> bool, mut edit: impl FnMut(&mut V)) {
+        for (key, entry) in self.entries.iter_mut().filter(|(_, entry)| chosen(entry)) {
+            self.touched.insert(key.clone());
+            edit(entry);
+        }
+    }
+
     pub fn remove(&mut self, key: &K) -> Option<V> {
         self.touched.insert(key.clone());
         self.entries.remove(key)

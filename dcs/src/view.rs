@@ -1,13 +1,16 @@
 //! The state of the centre as its users see it. These are the shapes of the API.
 
 use jiff::Timestamp;
-use r6dc_r6::i3::{Cause, CauseFamily, Version};
-use r6dc_tetrapol::{Address, CallPriority, GroupId};
+use r6dc_r6::i3::{Access, Cause, CauseFamily, Serial, Service, TrunkKind, Version};
+use r6dc_tetrapol::{
+    Address, CallPriority, CellId, CoverageId, GroupId, OpenChannelId, OrganisationId, SubAddress,
+    SystemMode, TransmitPriority,
+};
 use serde::{Deserialize, Serialize};
 
-use crate::{CallId, ChannelId, NetworkId};
+use crate::{CallId, CallbackId, ChannelId, Destination, EmergencyId, MessageId, NetworkId, ScanMode};
 
-#[derive(Debug, Clone, PartialEq, Eq, Serialize)]
+#[derive(Debug, Clone, PartialEq, Eq, Serialize, Deserialize)]
 pub struct Party {
     pub address: Address,
     pub alias: Option<String>,
@@ -56,6 +59,46 @@ pub struct GateView {
     pub registered: bool,
     pub state: GateState,
     pub channel: Option<ChannelId>,
+    /// As last asked for, for this gate or its trunk. Null leaves it to the DAC's configuration.
+    pub incoming_calls: Option<bool>,
+    pub incoming_sms: Option<bool>,
+    pub ptt_priority: Option<TransmitPriority>,
+    pub forward_to: Option<Address>,
+}
+
+#[derive(Debug, Clone, PartialEq, Eq, Serialize)]
+#[non_exhaustive]
+pub struct HandlerView {
+    pub id: String,
+    pub name: String,
+    pub access: Access,
+    pub cell: CellId,
+    pub mode: SystemMode,
+}
+
+#[derive(Debug, Clone, PartialEq, Eq, Serialize)]
+#[non_exhaustive]
+pub struct OrganisationView {
+    pub id: String,
+    pub name: String,
+    pub serves: OrganisationId,
+}
+
+#[derive(Debug, Clone, PartialEq, Eq, Serialize)]
+#[non_exhaustive]
+pub struct TrunkView {
+    pub id: String,
+    pub name: String,
+    pub handler: String,
+    pub organisation: String,
+    pub kind: TrunkKind,
+    pub services: Vec<Service>,
+    /// Internal and external.
+    pub groups: Vec<GroupId>,
+    pub coverages: Vec<CoverageId>,
+    pub external_groups: Vec<GroupId>,
+    pub incoming_calls: Option<bool>,
+    pub incoming_sms: Option<bool>,
 }
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize)]
@@ -73,14 +116,20 @@ pub struct NetworkView {
     pub name: String,
     pub link: LinkState,
     pub version: Option<Version>,
+    pub handlers: Vec<HandlerView>,
+    pub organisations: Vec<OrganisationView>,
+    pub trunks: Vec<TrunkView>,
     pub gates: Vec<GateView>,
 }
 
 /// Who is speaking on a channel or in a call (5.10).
-#[derive(Debug, Clone, Default, PartialEq, Eq, Serialize)]
+#[derive(Debug, Clone, Default, PartialEq, Eq, Serialize, Deserialize)]
+#[serde(default)]
 #[non_exhaustive]
 pub struct Traffic {
     pub encrypted: bool,
+    /// The gate uses a manual key (5.6.5).
+    pub manual_key: bool,
     pub receiving: bool,
     pub talker: Option<Party>,
     pub transmitting: bool,
@@ -91,6 +140,13 @@ pub struct Traffic {
 #[non_exhaustive]
 pub enum ChannelKind {
     Talkgroup,
+    OpenChannel,
+    Broadcast,
+    Merge,
+    Crisis,
+    Emergency,
+    Scan,
+    Fallback,
 }
 
 #[derive(Debug, Clone, PartialEq, Eq, Serialize)]
@@ -101,6 +157,21 @@ pub struct ChannelView {
     pub name: String,
     pub network: NetworkId,
     pub group: Option<GroupId>,
+    /// Of an open channel of any kind, as are `priority` and `groups`.
+    pub number: Option<OpenChannelId>,
+    pub priority: Option<CallPriority>,
+    pub groups: Vec<GroupId>,
+    /// Of an emergency or fallback channel.
+    pub cell: Option<CellId>,
+    /// What a scan listens to, or a merge holds.
+    pub channels: Vec<ChannelId>,
+    pub mode: Option<ScanMode>,
+    /// The channel that a scan has stopped on.
+    pub hearing: Option<ChannelId>,
+    /// While it is set, the gate and the traffic shown are those of the merge.
+    pub merged_into: Option<ChannelId>,
+    /// Why the last attempt to join it, or to activate it, failed.
+    pub cause: Option<CauseView>,
     /// The network lists it, and the link is up.
     pub available: bool,
     /// A gate is in it.
@@ -133,7 +204,7 @@ pub enum CallState {
     Ended,
 }
 
-#[derive(Debug, Clone, PartialEq, Eq, Serialize)]
+#[derive(Debug, Clone, PartialEq, Eq, Serialize, Deserialize)]
 #[non_exhaustive]
 pub struct CallView {
     pub id: CallId,
@@ -145,6 +216,12 @@ pub struct CallView {
     /// Of the other party.
     pub alias: Option<String>,
     pub priority: CallPriority,
+    pub subaddress: Option<SubAddress>,
+    /// The caller is behind a PABX.
+    pub pabx: bool,
+    pub silent: bool,
+    /// The centre has entered the call that `to` placed.
+    pub intrusion: bool,
     pub state: CallState,
     #[serde(flatten)]
     pub traffic: Traffic,
@@ -154,6 +231,119 @@ pub struct CallView {
     pub cause: Option<CauseView>,
 }
 
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize, Deserialize)]
+#[serde(rename_all = "snake_case")]
+pub enum EmergencyKind {
+    SingleSite,
+    Crisis,
+    /// The network opens no channel.
+    Alert,
+    /// A private call of emergency priority found no gate.
+    Call,
+}
+
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize, Deserialize)]
+#[serde(rename_all = "snake_case")]
+pub enum EmergencyState {
+    /// The network waits for a dispatcher's decision.
+    Pending,
+    Active,
+    Refused,
+    Cleared,
+}
+
+#[derive(Debug, Clone, PartialEq, Eq, Serialize, Deserialize)]
+#[non_exhaustive]
+pub struct EmergencyView {
+    pub id: EmergencyId,
+    pub network: NetworkId,
+    pub address: Address,
+    pub alias: Option<String>,
+    /// Unknown when only a crisis channel was notified.
+    pub cell: Option<CellId>,
+    pub organisation: Option<OrganisationId>,
+    pub kind: EmergencyKind,
+    pub state: EmergencyState,
+    pub needs_reply: bool,
+    pub channel: Option<ChannelId>,
+    pub raised: Timestamp,
+    /// When the radio last signalled. A new signal also takes back `acknowledged`.
+    pub signalled: Timestamp,
+    pub acknowledged: Option<Timestamp>,
+    pub ended: Option<Timestamp>,
+}
+
+impl EmergencyView {
+    pub fn is_open(&self) -> bool {
+        matches!(self.state, EmergencyState::Pending | EmergencyState::Active)
+    }
+}
+
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize, Deserialize)]
+#[serde(rename_all = "snake_case")]
+pub enum MessageState {
+    Queued,
+    Sending,
+    /// The network has taken it. That is no proof of delivery (5.9.3).
+    Sent,
+    Failed,
+    Received,
+}
+
+#[derive(Debug, Clone, PartialEq, Eq, Serialize, Deserialize)]
+#[non_exhaustive]
+pub struct MessageView {
+    pub id: MessageId,
+    pub network: NetworkId,
+    pub direction: Direction,
+    pub from: Option<Address>,
+    /// Absent for a received message.
+    pub to: Option<Destination>,
+    /// Of the other party.
+    pub alias: Option<String>,
+    pub cell: Option<CellId>,
+    pub text: Option<String>,
+    pub status: Option<u8>,
+    pub priority: CallPriority,
+    pub application: u8,
+    pub encrypt: bool,
+    pub state: MessageState,
+    /// Why it failed, or why it is queued again.
+    pub cause: Option<CauseView>,
+    pub time: Timestamp,
+    /// The DAC's mark on a received message.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub serial: Option<Serial>,
+}
+
+impl MessageView {
+    pub fn is_open(&self) -> bool {
+        matches!(self.state, MessageState::Queued | MessageState::Sending)
+    }
+}
+
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize, Deserialize)]
+#[serde(rename_all = "snake_case")]
+pub enum CallbackReason {
+    /// The radio asked (5.8.2.11).
+    Status,
+    /// Its call found no gate (5.8.2.4).
+    Overload,
+}
+
+/// A radio that waits to be called. It has one such request at most.
+#[derive(Debug, Clone, PartialEq, Eq, Serialize, Deserialize)]
+#[non_exhaustive]
+pub struct CallbackView {
+    pub id: CallbackId,
+    pub network: NetworkId,
+    pub address: Address,
+    pub alias: Option<String>,
+    pub priority: CallPriority,
+    pub reason: CallbackReason,
+    pub time: Timestamp,
+}
+
 /// Everything that is live.
 #[derive(Debug, Clone, Default, PartialEq, Eq, Serialize)]
 #[non_exhaustive]
@@ -161,6 +351,9 @@ pub struct State {
     pub networks: Vec<NetworkView>,
     pub channels: Vec<ChannelView>,
     pub calls: Vec<CallView>,
+    /// The open ones.
+    pub emergencies: Vec<EmergencyView>,
+    pub callbacks: Vec<CallbackView>,
 }
 
 /// A change. It carries the whole object, which replaces the one before.
@@ -178,6 +371,14 @@ pub enum Event {
     ChannelRemoved { id: ChannelId },
     #[serde(rename = "call.updated")]
     CallUpdated { call: CallView },
+    #[serde(rename = "emergency.updated")]
+    EmergencyUpdated { emergency: EmergencyView },
+    #[serde(rename = "message.updated")]
+    MessageUpdated { message: MessageView },
+    #[serde(rename = "callback.updated")]
+    CallbackUpdated { callback: CallbackView },
+    #[serde(rename = "callback.removed")]
+    CallbackRemoved { id: CallbackId },
     /// For one subscriber only: the events that it needs are gone, and it must take a new snapshot.
     #[serde(rename = "resync")]
     Resync,

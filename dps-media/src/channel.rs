@@ -35,6 +35,27 @@ impl Listening {
     }
 }
 
+/// A position on a channel. It is there once for each merged channel that it uses.
+#[derive(Debug)]
+pub(crate) struct Member {
+    pub position: PositionId,
+    /// The channel as the position knows it.
+    pub name: ChannelId,
+    listening: Listening,
+}
+
+impl Member {
+    fn is(&self, position: PositionId, name: &ChannelId) -> bool {
+        self.position == position && self.name == *name
+    }
+
+    fn announce(&self, on: bool, out: &mut Outbox) {
+        if self.listening.hears() {
+            out.notify(self.position, Notice::Monitoring { channel: self.name.clone(), on });
+        }
+    }
+}
+
 #[derive(Debug)]
 pub(crate) struct Channel {
     pub id: ChannelId,
@@ -44,8 +65,8 @@ pub(crate) struct Channel {
     pub jitter: JitterBuffer,
     /// The channel is over, and goes once its voice has played.
     pub removed: bool,
-    /// Those who hear the channel or have a press on it. Each has been told to want it.
-    members: Vec<(PositionId, Listening)>,
+    /// Those who hear the channel or have a press on it. Each has been told to want it. In order of position.
+    members: Vec<Member>,
     /// The press that has the floor, and at most one that waits for its last frames.
     presses: VecDeque<Press>,
 }
@@ -60,19 +81,45 @@ impl Channel {
         self.line.is_none() && self.members.is_empty()
     }
 
+    /// The names under which a position is a member.
+    pub fn names(&self, position: PositionId) -> impl Iterator<Item = &ChannelId> {
+        self.members.iter().filter(move |member| member.position == position).map(|member| &member.name)
+    }
+
     /// Makes a position a member, which does not listen yet.
-    pub fn admit(&mut self, position: PositionId, out: &mut Outbox) {
-        self.members.push((position, Listening::default()));
-        out.notify(position, Notice::Wanted { channel: self.id.clone(), on: true });
+    pub fn admit(&mut self, position: PositionId, name: &ChannelId, out: &mut Outbox) {
+        self.adopt(Member { position, name: name.clone(), listening: Listening::default() }, out);
+        out.notify(position, Notice::Wanted { channel: name.clone(), on: true });
+    }
+
+    pub fn adopt(&mut self, member: Member, out: &mut Outbox) {
+        if self.line.is_some() {
+            member.announce(true, out);
+        }
+        let index = self.members.partition_point(|other| other.position <= member.position);
+        self.members.insert(index, member);
+    }
+
+    /// Gives up the members of one name, and ends their presses.
+    pub fn hand_over(&mut self, now: Instant, name: &ChannelId, fabric: &mut Fabric) -> Vec<Member> {
+        self.end_presses(now, Reason::NoGate, fabric, |press| press.names.contains(name));
+        let members: Vec<_> = self.members.extract_if(.., |member| member.name == *name).collect();
+        if self.line.is_some() {
+            members.iter().for_each(|member| member.announce(false, &mut fabric.out));
+        }
+        members
     }
 
     /// Removes a member that neither listens nor talks, and gives it.
     pub fn dismiss_idle(&mut self, out: &mut Outbox) -> Option<PositionId> {
-        let talks = |position| self.presses.iter().any(|press| press.talker == position);
-        let idle =
-            self.members.iter().position(|&(member, listening)| !listening.hears() && !talks(member))?;
-        let (position, _) = self.members.swap_remove(idle);
-        out.notify(position, Notice::Wanted { channel: self.id.clone(), on: false });
+        let talks = |member: &Member| {
+            self.presses
+                .iter()
+                .any(|press| press.talker == member.position && press.names.contains(&member.name))
+        };
+        let idle = self.members.iter().position(|member| !member.listening.hears() && !talks(member))?;
+        let Member { position, name, .. } = self.members.remove(idle);
+        out.notify(position, Notice::Wanted { channel: name, on: false });
         Some(position)
     }
 
@@ -80,18 +127,17 @@ impl Channel {
     pub fn listen(
         &mut self,
         position: PositionId,
+        name: &ChannelId,
         confirm: bool,
         out: &mut Outbox,
         change: impl Fn(&mut Listening),
     ) {
-        let Some((_, listening)) = self.members.iter_mut().find(|(member, _)| *member == position) else {
-            return;
-        };
-        let heard = listening.hears();
-        change(listening);
-        let on = listening.hears();
+        let Some(member) = self.members.iter_mut().find(|member| member.is(position, name)) else { return };
+        let heard = member.listening.hears();
+        change(&mut member.listening);
+        let on = member.listening.hears();
         if (confirm || on != heard) && (!on || self.line.is_some()) {
-            out.notify(position, Notice::Monitoring { channel: self.id.clone(), on });
+            out.notify(position, Notice::Monitoring { channel: name.clone(), on });
         }
     }
 
@@ -110,33 +156,50 @@ impl Channel {
         self.announce(false, &mut fabric.out);
     }
 
-    pub fn press(&mut self, now: Instant, talker: PositionId, out: &mut Outbox) {
+    pub fn press(&mut self, now: Instant, talker: PositionId, name: &ChannelId, out: &mut Outbox) {
         let (state, reason) =
             if let Some(own) = self.presses.back_mut().filter(|press| press.talker == talker) {
                 own.resume(now);
+                if !own.names.contains(name) {
+                    own.names.push(name.clone());
+                }
                 (own.state(), None)
             } else if self.presses.iter().all(Press::is_ending) {
-                self.presses.push_back(Press::new(now, talker));
+                self.presses.push_back(Press::new(now, talker, name.clone()));
                 (FloorState::Waiting, None)
             } else {
                 (FloorState::Denied, Some(Reason::ColleagueTalking))
             };
-        self.tell(talker, state, reason, out);
+        out.notify(talker, Notice::Floor { channel: name.clone(), state, reason });
     }
 
     pub fn held_press(&mut self, talker: PositionId) -> Option<&mut Press> {
         self.presses.back_mut().filter(|press| press.talker == talker && press.held)
     }
 
-    /// Ends the presses of the talkers that `chosen` picks, without draining them.
+    /// Lets go of PTT under one name. The press goes on while the talker holds it under another.
+    pub fn release(&mut self, talker: PositionId, name: &ChannelId, out: &mut Outbox) {
+        let Some(press) = self.held_press(talker).filter(|press| press.names.contains(name)) else { return };
+        if press.names.len() == 1 {
+            press.held = false;
+        } else {
+            press.names.retain(|other| other != name);
+            out.notify(
+                talker,
+                Notice::Floor { channel: name.clone(), state: FloorState::Released, reason: None },
+            );
+        }
+    }
+
+    /// Ends the presses that `chosen` picks, without draining them.
     pub fn end_presses(
         &mut self,
         now: Instant,
         reason: Reason,
         fabric: &mut Fabric,
-        chosen: impl Fn(PositionId) -> bool,
+        chosen: impl Fn(&Press) -> bool,
     ) {
-        while let Some(index) = self.presses.iter().position(|press| chosen(press.talker)) {
+        while let Some(index) = self.presses.iter().position(&chosen) {
             self.end_press(now, index, Some(reason), fabric);
         }
     }
@@ -145,9 +208,8 @@ impl Channel {
     pub fn follow(&mut self, now: Instant, fabric: &mut Fabric) -> bool {
         let mut ended = false;
         while let Some(press) = self.presses.front_mut() {
-            let talker = press.talker;
             match press.follow(now, self.line.map(|line| &mut fabric.lines[line]), &mut fabric.out) {
-                Some(Step::Granted) => self.tell(talker, FloorState::Granted, None, &mut fabric.out),
+                Some(Step::Granted) => tell(press, FloorState::Granted, None, &mut fabric.out),
                 Some(Step::Ended(reason)) => {
                     self.end_press(now, 0, reason, fabric);
                     ended = true;
@@ -166,7 +228,7 @@ impl Channel {
         if self.removed && self.jitter.is_empty() {
             self.removed = false;
             self.end_presses(now, Reason::Unavailable, fabric, |_| true);
-            self.members.iter_mut().for_each(|(_, listening)| *listening = Listening::default());
+            self.members.iter_mut().for_each(|member| member.listening = Listening::default());
             return true;
         }
         let ended = self.follow(now, fabric);
@@ -189,24 +251,26 @@ impl Channel {
         }
         let state =
             if press.is_granted() || reason.is_none() { FloorState::Released } else { FloorState::Denied };
-        self.tell(press.talker, state, reason, &mut fabric.out);
+        tell(&press, state, reason, &mut fabric.out);
     }
 
+    /// A position hears the frame once, however many merged channels it listens to.
     fn sound(&self, frame: &Frame, talker: Option<PositionId>, mixer: &mut Mixer) {
-        for &(position, listening) in &self.members {
-            if listening.hears() && Some(position) != talker {
-                mixer.add(position, listening.selected, frame);
+        for members in self.members.chunk_by(|one, next| one.position == next.position) {
+            let position = members[0].position;
+            if Some(position) != talker && members.iter().any(|member| member.listening.hears()) {
+                mixer.add(position, members.iter().any(|member| member.listening.selected), frame);
             }
         }
     }
 
     fn announce(&self, on: bool, out: &mut Outbox) {
-        for &(position, _) in self.members.iter().filter(|(_, listening)| listening.hears()) {
-            out.notify(position, Notice::Monitoring { channel: self.id.clone(), on });
-        }
+        self.members.iter().for_each(|member| member.announce(on, out));
     }
+}
 
-    fn tell(&self, talker: PositionId, state: FloorState, reason: Option<Reason>, out: &mut Outbox) {
-        out.notify(talker, Notice::Floor { channel: self.id.clone(), state, reason });
+fn tell(press: &Press, state: FloorState, reason: Option<Reason>, out: &mut Outbox) {
+    for name in &press.names {
+        out.notify(press.talker, Notice::Floor { channel: name.clone(), state, reason });
     }
 }

@@ -7,7 +7,7 @@ use r6dc_r6::i1::{DEAD_AFTER, FRAME_PERIOD, Frame, PttId};
 
 use crate::line::Line;
 use crate::outbox::Outbox;
-use crate::{FloorState, PositionId, Reason, Settings};
+use crate::{ChannelId, FloorState, PositionId, Reason, Settings};
 
 /// Half a second: a released press with no more than this left to send is as good as over.
 const TAIL_FRAMES: usize = 25;
@@ -36,6 +36,8 @@ pub(crate) enum Step {
 #[derive(Debug)]
 pub(crate) struct Press {
     pub talker: PositionId,
+    /// What the talker pressed on. Merged channels share one press.
+    pub names: Vec<ChannelId>,
     /// Whether the talker still holds PTT. After that the press lasts until its speech is sent.
     pub held: bool,
     stage: Stage,
@@ -45,9 +47,10 @@ pub(crate) struct Press {
 }
 
 impl Press {
-    pub fn new(now: Instant, talker: PositionId) -> Self {
+    pub fn new(now: Instant, talker: PositionId, name: ChannelId) -> Self {
         Self {
             talker,
+            names: vec![name],
             held: true,
             stage: Stage::Queued,
             pressed: now,

@@ -34,6 +34,11 @@ pub enum Order {
     Unroute {
         channel: ChannelId,
     },
+    /// Those who use `channel` hear and talk on `into`, under the name that they know; with `None`, no longer.
+    Merge {
+        channel: ChannelId,
+        into: Option<ChannelId>,
+    },
     /// The channel or call is over. Its listeners leave once they have heard the rest.
     Remove {
         channel: ChannelId,

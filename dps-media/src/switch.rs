@@ -30,6 +30,8 @@ pub struct Switch {
     seats: Slab<Seat>,
     line_slots: HashMap<SocketAddr, usize>,
     channel_slots: HashMap<ChannelId, usize>,
+    /// From each merged channel to the one that carries it.
+    merges: HashMap<ChannelId, ChannelId>,
     /// Scratch space of the tick.
     unsettled: Vec<usize>,
     next_tick: Instant,
@@ -47,6 +49,7 @@ impl Switch {
             seats: Slab::new(),
             line_slots: HashMap::new(),
             channel_slots: HashMap::new(),
+            merges: HashMap::new(),
             unsettled: Vec::new(),
             next_tick: now + FRAME_PERIOD,
             next_ssrc: first_ssrc,
@@ -73,7 +76,9 @@ impl Switch {
                     self.detach(now, slot, Reason::NoGate);
                 }
             }
+            Order::Merge { channel, into } => self.merge(now, &channel, into),
             Order::Remove { channel } => {
+                self.merge(now, &channel, None);
                 if let Some(&slot) = self.channel_slots.get(&channel) {
                     self.channels[slot].removed = true;
                     self.detach(now, slot, Reason::Unavailable);
@@ -174,6 +179,33 @@ impl Switch {
         self.settle(now, slot);
     }
 
+    fn merge(&mut self, now: Instant, channel: &ChannelId, into: Option<ChannelId>) {
+        if self.merges.get(channel) == into.as_ref() {
+            return;
+        }
+        let from = self.channel_slot(&self.carrier(channel).clone());
+        let to = self.channel_slot(into.as_ref().unwrap_or(channel));
+        match into {
+            Some(into) => self.merges.insert(channel.clone(), into),
+            None => self.merges.remove(channel),
+        };
+        for member in self.channels[from].hand_over(now, channel, &mut self.fabric) {
+            let position = member.position;
+            self.channels[to].adopt(member, &mut self.fabric.out);
+            self.reseat(position, from);
+            self.reseat(position, to);
+        }
+        self.settle(now, from);
+        if to != from {
+            self.settle(now, to);
+        }
+    }
+
+    /// The channel whose gate carries this one.
+    fn carrier<'a>(&'a self, channel: &'a ChannelId) -> &'a ChannelId {
+        self.merges.get(channel).unwrap_or(channel)
+    }
+
     fn vacate(&mut self, now: Instant, line: usize) {
         if let Some(slot) = self.fabric.lines[line].channel {
             self.detach(now, slot, Reason::NoGate);
@@ -189,7 +221,7 @@ impl Switch {
     fn settle(&mut self, now: Instant, slot: usize) {
         self.channels[slot].follow(now, &mut self.fabric);
         while let Some(position) = self.channels[slot].dismiss_idle(&mut self.fabric.out) {
-            self.seats[position.slot].channels.retain(|&channel| channel != slot);
+            self.reseat(position, slot);
             self.free_if_done(position);
         }
         if self.channels[slot].is_unused() {

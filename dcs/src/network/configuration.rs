@@ -3,15 +3,16 @@
 use std::collections::{BTreeSet, VecDeque};
 
 use r6dc_r6::i3::{
-    Cause, ConfigObject, ConfigQuery, DacMessage, DcsMessage, GateId, GateInfo, ObjectClass, TrunkId,
+    Cause, ConfigObject, ConfigQuery, DacMessage, DcOrganisationId, DcsMessage, GateId, GateInfo, HandlerId,
+    ObjectClass, TrunkId,
 };
 
 use super::{
     Network,
     gate::{Gate, Task},
-    timers::{REPLY, Timer},
+    timers::Timer,
 };
-use crate::context::Context;
+use crate::{Refusal, context::Context};
 
 const THE_DAC: u16 = 1;
 
@@ -22,6 +23,8 @@ const MOST_HELD: usize = 16_384;
 #[derive(Debug, Default)]
 pub(super) struct Walk {
     queries: VecDeque<ConfigQuery>,
+    handlers: BTreeSet<HandlerId>,
+    organisations: BTreeSet<DcOrganisationId>,
     trunks: BTreeSet<TrunkId>,
     gates: BTreeSet<GateId>,
     /// Calls may come before their gate is learnt (5.8.2.2).
@@ -55,8 +58,18 @@ impl Network {
         for object in objects {
             match (object, &mut self.walk) {
                 // Every trunk has one organisation, so this branch alone reaches them all.
-                (ConfigObject::Organisation(organisation), Some(walk)) if answer => {
-                    walk.plan(ObjectClass::Organisation, organisation.id.get(), ObjectClass::Trunk);
+                (ConfigObject::Organisation(organisation), walk) => {
+                    if let Some(walk) = walk
+                        && walk.organisations.insert(organisation.id)
+                    {
+                        walk.plan(ObjectClass::Organisation, organisation.id.get(), ObjectClass::Trunk);
+                    }
+                    self.organisations.insert(organisation.id, organisation);
+                    self.changes.network = true;
+                }
+                (ConfigObject::Handler(handler), walk) => {
+                    walk.iter_mut().for_each(|walk| walk.handlers.extend([handler.id]));
+                    self.learn_handler(handler);
                 }
                 (ConfigObject::Trunk(trunk), walk) => {
                     let id = trunk.id;
@@ -65,8 +78,7 @@ impl Network {
                     {
                         walk.plan(ObjectClass::Trunk, id.get(), ObjectClass::Gate);
                     }
-                    self.trunks.insert(id, trunk);
-                    self.request_lists(id);
+                    self.learn_trunk(trunk);
                 }
                 (ConfigObject::Gate(gate), _) => gates.extend(self.learn_gate(cx, gate)),
                 _ => {}
@@ -80,13 +92,15 @@ impl Network {
         }
         if answer {
             self.answered(cx);
+        } else if query.is_some() && self.walk.is_none() {
+            self.moved(Ok(()));
         }
     }
 
     pub(super) fn configuration_refused(&mut self, cx: &mut Context, cause: Cause) {
         let query = self.walk.as_ref().and_then(|walk| walk.queries.front());
         tracing::warn!(network = %self.config.id, ?query, %cause, "the DAC refused a configuration request");
-        self.answered(cx);
+        if self.walk.is_some() { self.answered(cx) } else { self.moved(Err(Refusal::Network(cause))) }
     }
 
     /// Gives the message back, unless it must wait.
@@ -106,7 +120,7 @@ impl Network {
     }
 
     /// Gives the gate's id if it is registered.
-    fn learn_gate(&mut self, cx: &Context, mut info: GateInfo) -> Option<GateId> {
+    fn learn_gate(&mut self, cx: &mut Context, mut info: GateInfo) -> Option<GateId> {
         let id = info.id;
         if info.circuit.ip().is_unspecified() {
             info.circuit.set_ip(self.connection.as_ref()?.peer);
@@ -116,8 +130,16 @@ impl Network {
         }
         let gate = self.gates.edit_or_insert(id, || Gate::new(info.clone()));
         let before = std::mem::replace(&mut gate.info, info.clone());
-        if !info.registered || before.circuit != info.circuit {
+        gate.configured &= info.registered && before.trunk == info.trunk;
+        gate.monitoring &= info.registered && before.trunk == info.trunk;
+        self.pool.file(gate);
+        self.changes.monitors |= self.is_radio(info.trunk);
+        self.base_networks.insert(info.address.base_network());
+        cx.gate_addresses.insert(info.address);
+        if before.circuit != info.circuit || before.trunk != info.trunk {
             self.vacate(cx, id, Task::Unknown, Cause::GateDefective);
+        } else if !info.registered {
+            self.gate_lost(cx, id);
         }
         info.registered.then_some(id)
     }
@@ -132,10 +154,11 @@ impl Network {
     fn continue_walk(&mut self, cx: &mut Context) {
         if let Some(&query) = self.walk.as_ref().and_then(|walk| walk.queries.front()) {
             self.send(DcsMessage::ConfigurationReq { query });
-            self.timers.start(Timer::Walk, cx.now + REPLY);
+            self.timers.start(Timer::Walk, cx.now + self.config.guards.reply.get());
         } else if let Some(walk) = self.walk.take() {
             self.timers.stop(Timer::Walk);
             self.drop_what_is_gone(cx, &walk);
+            self.restore_lasting_settings(cx);
             tracing::info!(network = %self.config.id, gates = self.gates.len(), "the R6 link is up");
         }
     }
@@ -145,7 +168,11 @@ impl Network {
         for id in gone {
             self.vacate(cx, id, Task::Unknown, Cause::GateDefective);
             self.gates.remove(&id);
+            self.pool.remove(id);
         }
+        self.handlers.retain(|id, _| walk.handlers.contains(id));
+        self.organisations.retain(|id, _| walk.organisations.contains(id));
+        self.changes.lists = true;
         self.trunks.retain(|id, _| walk.trunks.contains(id));
         for channel in self.channels.edit_all() {
             channel.trunks.retain(|id, _| walk.trunks.contains(id));

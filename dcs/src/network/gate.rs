@@ -4,8 +4,8 @@ use std::time::Duration;
 
 use r6dc_r6::i3::{CallReference, DcsMessage, GateId, GateInfo};
 
-use super::{Network, recovery::Check, timers::Timer};
-use crate::{CallId, ChannelId, context::Context};
+use super::{Network, errand::ErrandId, recovery::Check, timers::Timer};
+use crate::{CallId, ChannelId, MessageId, context::Context};
 
 #[derive(Debug)]
 pub(super) struct Gate {
@@ -16,8 +16,10 @@ pub(super) struct Gate {
     pub asked: Option<DcsMessage>,
     /// Present from a loss of the link until the task is confirmed.
     pub check: Option<Check>,
-    /// When it last got a job. Gates take turns, so that a faulty one does not get every retry.
-    pub turn: u64,
+    /// It is kept for monitoring, and takes no job (5.6.2).
+    pub monitoring: bool,
+    /// It has been told its settings since it registered, on this link.
+    pub configured: bool,
 }
 
 #[derive(Debug, Clone, PartialEq, Eq)]
@@ -26,13 +28,15 @@ pub(super) enum Task {
     Unknown,
     Resetting,
     Free,
-    Group(ChannelId),
+    Group(ChannelId, Kind),
     Private(CallId),
+    Errand(ErrandId),
+    Message(MessageId),
     /// It serves nobody, and its DAC_END is awaited.
     Leaving(Kind),
 }
 
-/// Groups and private calls are left with different messages.
+/// Groups and private calls are left with different messages. The fallback channel is left like a call (5.8.8).
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub(super) enum Kind {
     Group,
@@ -51,16 +55,20 @@ impl Kind {
 impl Task {
     pub fn kind(&self) -> Option<Kind> {
         match self {
-            Self::Group(_) => Some(Kind::Group),
             Self::Private(_) => Some(Kind::Private),
-            Self::Leaving(kind) => Some(*kind),
-            Self::Unknown | Self::Resetting | Self::Free => None,
+            Self::Group(_, kind) | Self::Leaving(kind) => Some(*kind),
+            Self::Unknown | Self::Resetting | Self::Free | Self::Errand(_) | Self::Message(_) => None,
         }
+    }
+
+    /// The gate will soon be free by itself.
+    pub fn is_brief(&self) -> bool {
+        matches!(self, Self::Leaving(_) | Self::Errand(_) | Self::Message(_))
     }
 
     pub fn channel(&self) -> Option<ChannelId> {
         match self {
-            Self::Group(channel) => Some(channel.clone()),
+            Self::Group(channel, _) => Some(channel.clone()),
             Self::Private(call) => Some((*call).into()),
             _ => None,
         }
@@ -69,7 +77,19 @@ impl Task {
 
 impl Gate {
     pub fn new(info: GateInfo) -> Self {
-        Self { info, task: Task::Unknown, reference: None, asked: None, check: None, turn: 0 }
+        Self {
+            info,
+            task: Task::Unknown,
+            reference: None,
+            asked: None,
+            check: None,
+            monitoring: false,
+            configured: false,
+        }
+    }
+
+    pub fn is_usable(&self) -> bool {
+        self.info.registered && !self.monitoring
     }
 }
 
@@ -80,7 +100,9 @@ impl Network {
         let Some(gate) = self.gates.edit(&id) else { return Task::Unknown };
         gate.reference = reference;
         gate.check = None;
-        std::mem::replace(&mut gate.task, task)
+        let before = std::mem::replace(&mut gate.task, task);
+        self.pool.file(gate);
+        before
     }
 
     /// Sends a request, and guards the wait for its answer.
@@ -100,6 +122,10 @@ impl Network {
         if let Some(gate) = self.gates.edit(&id) {
             gate.asked = None;
         }
+    }
+
+    pub(super) fn transaction_of(&self, gate: Option<GateId>) -> Option<(GateId, CallReference)> {
+        gate.zip(self.gates.get(&gate?)?.reference)
     }
 
     /// The task that a message is about. One with another reference is ignored (5.8.1.4.1).

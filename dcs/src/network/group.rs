@@ -1,81 +1,15 @@
 //! Taking part in group communications, for as long as someone wants them (5.8.3.4, 5.8.3.5, 5.8.5).
 
-use std::collections::{BTreeMap, BTreeSet};
-
-use r6dc_r6::i3::{
-    CallReference, CallType, Cause, DcsMessage, DefaultCall, GateId, HandlerId, ListClass, Service, TrunkId,
-};
-use r6dc_service::Backoff;
-use r6dc_tetrapol::GroupCall;
+use r6dc_r6::i3::{CallReference, CallType, Cause, DcsMessage, DefaultCall, GateId, TrunkId};
 
 use super::{
     Network,
+    channel::{Channel, Subject},
     gate::{Kind, Task},
-    jobs::{Job, Urgency},
-    timers::{SETUP, Timer},
+    jobs::Job,
+    timers::Timer,
 };
-use crate::{ChannelId, Traffic, UserId, context::Context};
-
-#[derive(Debug)]
-pub(super) struct Channel {
-    /// As its gate was asked to enter it.
-    pub call: GroupCall,
-    /// The trunks that list it. Each may reach it on a coverage of its own.
-    pub trunks: BTreeMap<TrunkId, GroupCall>,
-    pub users: BTreeSet<UserId>,
-    pub gate: Option<GateId>,
-    /// DAC_CONNECT has come.
-    pub joined: bool,
-    pub active_at: BTreeSet<HandlerId>,
-    pub active_at_gate: bool,
-    pub traffic: Traffic,
-    retry: Backoff,
-}
-
-impl Channel {
-    pub fn new(call: GroupCall) -> Self {
-        Self {
-            call,
-            trunks: BTreeMap::new(),
-            users: BTreeSet::new(),
-            gate: None,
-            joined: false,
-            active_at: BTreeSet::new(),
-            active_at_gate: false,
-            traffic: Traffic::default(),
-            retry: Backoff::default(),
-        }
-    }
-
-    pub fn default_call(&self) -> DefaultCall {
-        DefaultCall { call_type: self.procedures().0, calls: vec![self.call] }
-    }
-
-    pub fn service(&self) -> Service {
-        self.procedures().1
-    }
-
-    pub fn class(&self) -> ListClass {
-        self.procedures().2
-    }
-
-    fn procedures(&self) -> (CallType, Service, ListClass) {
-        match self.call {
-            GroupCall::Talkgroup(_) => (CallType::Talkgroup, Service::Talkgroup, ListClass::Talkgroup),
-            GroupCall::OpenChannel(_) => {
-                (CallType::OpenChannel, Service::OpenChannel, ListClass::OpenChannel)
-            }
-            GroupCall::Emergency(_) => (CallType::Emergency, Service::Emergency, ListClass::EmergencyChannel),
-        }
-    }
-
-    fn drop_gate(&mut self) {
-        self.gate = None;
-        self.joined = false;
-        self.active_at_gate = false;
-        self.traffic.fall_silent();
-    }
-}
+use crate::{ChannelId, UserId, context::Context};
 
 impl Network {
     pub fn has_channel(&self, id: &ChannelId) -> bool {
@@ -91,48 +25,59 @@ impl Network {
     }
 
     pub fn forget(&mut self, user: UserId) {
-        self.channels.edit_all().for_each(|channel| channel.users.retain(|&other| other != user));
-    }
-
-    pub fn forget_all(&mut self) {
-        self.channels.edit_all().for_each(|channel| channel.users.clear());
+        self.channels.edit_where(
+            |channel| channel.users.contains(&user),
+            |channel| {
+                channel.users.remove(&user);
+            },
+        );
     }
 
     /// Brings each channel that has changed into line with what is wanted and listed.
     pub(super) fn review_channels(&mut self, cx: &Context) {
         for id in self.channels.touched() {
-            let Some(channel) = self.channels.edit(&id) else { continue };
-            let wanted = !channel.users.is_empty();
-            // A gate may withdraw only once it has joined (5.8.3.5).
-            if let Some(gate) = channel.gate.and_then(|gate| self.gates.get(&gate))
-                && channel.joined
-                && !(wanted && channel.trunks.get(&gate.info.trunk) == Some(&channel.call))
-            {
-                channel.drop_gate();
-                self.leave(cx, gate.info.id, Kind::Group, gate.reference);
-            }
+            self.touch_merge_of(&id);
+        }
+        for id in self.channels.touched() {
+            self.review_gate_of(cx, &id);
             let Some(channel) = self.channels.get(&id).filter(|channel| channel.gate.is_none()) else {
                 self.jobs.remove(&Job::Join(id));
                 continue;
             };
-            if !wanted {
-                if channel.trunks.is_empty() {
+            if !self.is_wanted(&id, channel) {
+                if !channel.is_listed() && channel.merged_into.is_none() {
                     self.channels.remove(&id);
+                } else if let Some(channel) = self.channels.edit(&id) {
+                    channel.returning = false;
                 }
                 self.jobs.remove(&Job::Join(id));
             } else if !self.timers.is_running(&Timer::Rejoin(id.clone())) {
-                self.jobs.push(Job::Join(id), Urgency::Standing);
+                self.jobs.push(Job::Join(id), self.urgency_of(channel));
             }
         }
     }
 
+    /// A gate may withdraw only once it has joined (5.8.3.5).
+    fn review_gate_of(&mut self, cx: &Context, id: &ChannelId) {
+        let Some(channel) = self.channels.get(id).filter(|channel| channel.joined) else { return };
+        let Some(gate) = channel.gate.and_then(|gate| self.gates.get(&gate)) else { return };
+        let (gate, calls) = (gate.info.id, self.calls_for(channel, gate.info.trunk));
+        let wanted = self.is_wanted(id, channel);
+        if !(wanted && (calls == channel.entered || self.modify_scan(id, gate, calls))) {
+            self.evict(cx, gate, Cause::CallOver);
+        }
+    }
+
     pub(super) fn enter(&mut self, cx: &Context, gate: GateId, id: ChannelId) {
-        let (Some(channel), Some(chosen)) = (self.channels.edit(&id), self.gates.get(&gate)) else { return };
-        channel.call = channel.trunks.get(&chosen.info.trunk).copied().unwrap_or(channel.call);
+        let (Some(channel), Some(chosen)) = (self.channels.get(&id), self.gates.get(&gate)) else { return };
+        let calls = self.calls_for(channel, chosen.info.trunk);
+        let Some(channel) = self.channels.edit(&id) else { return };
+        channel.entered = calls;
         channel.gate = Some(gate);
-        let call = channel.default_call();
-        self.assign(gate, Task::Group(id), None);
-        self.ask(cx, gate, DcsMessage::DefaultCallEnter { gate, call }, SETUP);
+        let kind = if matches!(channel.subject, Subject::Fallback(_)) { Kind::Private } else { Kind::Group };
+        let request = channel.entry(gate);
+        self.assign(gate, Task::Group(id, kind), None);
+        self.ask(cx, gate, request, self.config.guards.setup.get());
     }
 
     /// DAC_DEFAULT_CALL_IND: the answer to our request, or a gate that returns to its group after pre-emption.
@@ -141,46 +86,64 @@ impl Network {
         cx: &Context,
         gate: GateId,
         reference: CallReference,
-        call: &DefaultCall,
+        call: DefaultCall,
     ) {
-        if !self.gates.contains_key(&gate) {
-            return;
-        }
+        let Some(offering) = self.gates.get(&gate) else { return };
+        let trunk = offering.info.trunk;
+        let asked_for = offering
+            .task
+            .channel()
+            .filter(|id| self.channels.get(id).is_some_and(|channel| channel.entered == call.calls));
         self.give_way(cx, gate);
-        if let [call] = call.calls[..]
-            && let id = ChannelId::of(&self.config.id, call)
+        let needs_gate = |id: &ChannelId| {
+            self.channels.get(id).is_some_and(|channel| channel.gate.is_none() && self.is_wanted(id, channel))
+        };
+        if let Some(id) = asked_for.or_else(|| self.owner_of(&call, trunk)).filter(needs_gate)
             && let Some(channel) = self.channels.edit(&id)
-            && channel.gate.is_none()
-            && !channel.users.is_empty()
         {
-            channel.call = call;
+            channel.entered = call.calls;
             channel.gate = Some(gate);
-            self.assign(gate, Task::Group(id), Some(reference));
-            self.ask(cx, gate, DcsMessage::DefaultCallResp { gate, reference }, SETUP);
+            self.assign(gate, Task::Group(id, Kind::Group), Some(reference));
+            self.ask(
+                cx,
+                gate,
+                DcsMessage::DefaultCallResp { gate, reference },
+                self.config.guards.setup.get(),
+            );
         } else {
             self.leave(cx, gate, Kind::Group, Some(reference));
         }
     }
 
-    pub(super) fn joined(&mut self, id: &ChannelId, encrypted: bool) {
-        if let Some(channel) = self.channels.edit(id) {
-            channel.joined = true;
-            channel.traffic.encrypted = encrypted;
-            channel.retry.reset();
+    fn owner_of(&self, call: &DefaultCall, trunk: TrunkId) -> Option<ChannelId> {
+        if !matches!(call.call_type, CallType::PriorityScan | CallType::SequentialScan) {
+            return call.calls.first().map(|&call| self.id_of(call));
         }
+        let is_this_scan = |channel: &Channel| {
+            channel.gate.is_none()
+                && matches!(&channel.subject, Subject::Scan(scan) if scan.call_type() == call.call_type)
+                && self.calls_for(channel, trunk) == call.calls
+        };
+        self.channels.iter().find(|(_, channel)| is_this_scan(channel)).map(|(id, _)| id.clone())
+    }
+
+    pub(super) fn joined(&mut self, gate: GateId, id: &ChannelId, encrypted: bool) {
+        let Some(channel) = self.channels.edit(id) else { return };
+        channel.joined = true;
+        channel.failure = None;
+        channel.traffic.encrypted = encrypted;
+        channel.retry.reset();
+        let modifier = channel.key_modifier;
+        self.key_gate(gate, modifier);
     }
 
     pub(super) fn lost_gate(&mut self, cx: &Context, id: &ChannelId, cause: Cause) {
         let Some(channel) = self.channels.edit(id) else { return };
-        if !channel.joined && cause != Cause::PriorityIncoming {
+        if !channel.joined && !matches!(cause, Cause::PriorityIncoming | Cause::PriorityApplication) {
             tracing::debug!(channel = %id, %cause, "a gate could not join");
+            channel.failure = Some(cause).filter(|&cause| cause != Cause::CallOver);
             self.timers.start(Timer::Rejoin(id.clone()), cx.now + channel.retry.next_delay());
         }
         channel.drop_gate();
-    }
-
-    /// The pause after a failure is over, so the next review queues the channel.
-    pub(super) fn rejoin(&mut self, id: &ChannelId) {
-        self.channels.edit(id);
     }
 }

@@ -1,21 +1,20 @@
 //! The queue for free gates. The most urgent job goes first; equals go in order of arrival.
 
-use std::{cmp::Reverse, collections::BTreeMap};
+use std::{cmp::Reverse, collections::BTreeMap, time::Instant};
 
-use r6dc_r6::i3::{GateId, Service};
-use r6dc_tetrapol::CallPriority;
+use r6dc_r6::i3::{Access, GateId, HandlerId, Service, TrunkId, TrunkKind};
+use r6dc_tetrapol::{CallPriority, SystemMode};
 
-use super::{
-    Network,
-    gate::{Gate, Task},
-};
+use super::{Network, errand::ErrandId, gate::Task, pool::Stock};
 use crate::{CallId, ChannelId, context::Context};
 
-/// Work that needs a free gate.
+/// Work that needs a free gate. Messages have a queue of their own.
 #[derive(Debug, Clone, PartialEq, Eq, PartialOrd, Ord)]
 pub(super) enum Job {
     Join(ChannelId),
     Dial(CallId),
+    Errand(ErrandId),
+    Watch(HandlerId),
 }
 
 /// Least urgent first.
@@ -23,88 +22,163 @@ pub(super) enum Job {
 pub(super) enum Urgency {
     /// It holds its gate for long, so it must leave the reserve alone.
     Standing,
-    Call(CallPriority),
+    /// The same, but its users were hearing it until it lost its gate.
+    Returning,
+    Routine,
+    /// It cannot do with just any gate, so it takes one from a group.
+    Particular,
+    Flash,
+    Emergency,
+    /// A short transaction about an emergency.
+    EmergencyErrand,
 }
 
-/// It holds at most one job for each channel and each call.
+impl From<CallPriority> for Urgency {
+    fn from(priority: CallPriority) -> Self {
+        match priority {
+            CallPriority::Emergency | CallPriority::Crisis => Self::Emergency,
+            CallPriority::Flash => Self::Flash,
+            _ => Self::Routine,
+        }
+    }
+}
+
+type Place = (Reverse<Urgency>, u64);
+
+/// It holds at most one job for each channel, call, errand and handler.
 #[derive(Debug, Default)]
 pub(super) struct JobQueue {
-    waiting: BTreeMap<Job, (Reverse<Urgency>, u64)>,
-    tickets: u64,
+    order: BTreeMap<Place, Job>,
+    places: BTreeMap<Job, Place>,
+    /// The gate that is being freed for a job, and until when the job counts on it.
+    pub claims: BTreeMap<Job, (GateId, Instant)>,
+    arrivals: u64,
 }
 
 impl JobQueue {
-    /// A job that already waits keeps its place.
+    /// A job that already waits with this urgency keeps its place.
     pub fn push(&mut self, job: Job, urgency: Urgency) {
-        let ticket = self.ticket();
-        self.waiting.entry(job).or_insert((Reverse(urgency), ticket));
+        if self.places.get(&job).is_none_or(|place| place.0 != Reverse(urgency)) {
+            self.remove(&job);
+            self.arrivals += 1;
+            self.places.insert(job.clone(), (Reverse(urgency), self.arrivals));
+            self.order.insert((Reverse(urgency), self.arrivals), job);
+        }
     }
 
     pub fn remove(&mut self, job: &Job) {
-        self.waiting.remove(job);
+        if let Some(place) = self.places.remove(job) {
+            self.order.remove(&place);
+            self.claims.remove(job);
+        }
     }
 
     pub fn calls(&self) -> impl Iterator<Item = CallId> {
-        self.waiting.keys().filter_map(|job| if let Job::Dial(call) = job { Some(*call) } else { None })
+        let from_first = self.places.range(Job::Dial(CallId(i64::MIN))..);
+        from_first.map_while(|(job, _)| if let Job::Dial(call) = job { Some(*call) } else { None })
     }
 
-    fn ticket(&mut self) -> u64 {
-        self.tickets += 1;
-        self.tickets
-    }
-
-    fn in_order(&self) -> Vec<(Job, Urgency)> {
-        let mut jobs: Vec<_> = self.waiting.iter().collect();
-        jobs.sort_by_key(|&(_, place)| place);
-        jobs.into_iter().map(|(job, (urgency, _))| (job.clone(), urgency.0)).collect()
+    fn after(&self, (urgency, arrival): Place) -> Option<(Place, Job)> {
+        self.order.range((urgency, arrival + 1)..).next().map(|(&place, job)| (place, job.clone()))
     }
 }
 
 impl Network {
-    pub(super) fn run_jobs(&mut self, cx: &Context) {
-        if !self.is_up() {
-            return;
+    pub(super) fn run_jobs(&mut self, cx: &mut Context) {
+        if self.is_up() && !self.closing {
+            self.run_between(cx, Urgency::EmergencyErrand, Urgency::Routine);
+            self.send_messages(cx);
+            self.review_channels(cx);
+            if self.pool.stocks().any(|(_, stock)| !stock.free.is_empty()) {
+                self.run_between(cx, Urgency::Returning, Urgency::Standing);
+            }
         }
-        for (job, urgency) in self.jobs.in_order() {
-            let Some(id) = self.choose_gate(&job, urgency) else { continue };
+    }
+
+    fn run_between(&mut self, cx: &mut Context, highest: Urgency, lowest: Urgency) {
+        let mut last = (Reverse(highest), 0);
+        while let Some((place, job)) = self.jobs.after(last).filter(|(place, _)| place.0.0 >= lowest) {
+            last = place;
+            let Some(gate) = self.choose_gate(&job, place.0.0) else {
+                self.make_room(cx, &job, place.0.0);
+                continue;
+            };
             self.jobs.remove(&job);
-            if let Some(gate) = self.gates.edit(&id) {
-                gate.turn = self.jobs.ticket();
-            }
             match job {
-                Job::Join(channel) => self.enter(cx, id, channel),
-                Job::Dial(call) => self.set_up(cx, id, call),
+                Job::Join(channel) => self.enter(cx, gate, channel),
+                Job::Dial(call) => self.set_up(cx, gate, call),
+                Job::Errand(errand) => self.run_errand(cx, gate, errand),
+                Job::Watch(_) => self.set_monitoring(cx, gate, true),
             }
         }
     }
 
-    /// The registered gates that may carry private calls.
-    pub(super) fn private_gates(&self) -> impl Iterator<Item = &Gate> {
-        self.gates.values().filter(|gate| self.offers(gate, Service::Private))
+    /// Whether a trunk carries a service in its handler's present mode (5.8.2.14, 6.2.3.1).
+    pub(super) fn offers(&self, trunk: TrunkId, service: Service) -> bool {
+        self.trunks.get(&trunk).is_some_and(|it| it.info.services.contains(&service))
+            && match self.mode_of(trunk) {
+                SystemMode::Fbm32 => false,
+                SystemMode::Fbm31 => service != Service::Private,
+                _ => true,
+            }
     }
 
-    fn offers(&self, gate: &Gate, service: Service) -> bool {
-        gate.info.registered
-            && self.trunks.get(&gate.info.trunk).is_some_and(|trunk| trunk.services.contains(&service))
+    pub(super) fn private_stocks(&self) -> impl Iterator<Item = &Stock> {
+        self.pool.stocks().filter(|&(trunk, _)| self.offers(trunk, Service::Private)).map(|(_, stock)| stock)
+    }
+
+    pub(super) fn suits(&self, job: &Job, trunk: TrunkId) -> bool {
+        match job {
+            Job::Dial(_) => self.offers(trunk, Service::Private),
+            Job::Join(id) => self.channels.get(id).is_some_and(|channel| self.may_enter(channel, trunk)),
+            Job::Errand(id) => self.errands.get(id).is_some_and(|errand| errand.trunks.contains(&trunk)),
+            Job::Watch(handler) => self.handler_of(trunk).is_some_and(|it| it.id == *handler),
+        }
+    }
+
+    /// Whether the job will do with this very gate.
+    pub(super) fn accepts(&self, job: &Job, gate: GateId) -> bool {
+        match job {
+            Job::Watch(_) => self.gate_settings(gate).monitoring != Some(false),
+            _ => self.own_gate(job).is_none_or(|own| own == gate),
+        }
+    }
+
+    fn own_gate(&self, job: &Job) -> Option<GateId> {
+        if let Job::Errand(id) = job { self.errands.get(id)?.request.own_gate() } else { None }
     }
 
     fn choose_gate(&self, job: &Job, urgency: Urgency) -> Option<GateId> {
-        let suits = |gate: &Gate| match job {
-            Job::Dial(_) => self.offers(gate, Service::Private),
-            Job::Join(channel) => self.channels.get(channel).is_some_and(|channel| {
-                channel.trunks.contains_key(&gate.info.trunk) && self.offers(gate, channel.service())
-            }),
-        };
-        let free = self.gates.values().filter(|gate| gate.task == Task::Free && suits(gate));
-        let gate = free.min_by_key(|gate| (self.offers(gate, Service::Private), gate.turn))?;
-        let reserved =
-            urgency == Urgency::Standing && self.offers(gate, Service::Private) && !self.can_spare_a_gate();
-        (!reserved).then_some(gate.info.id)
+        if let Some(own) = self.own_gate(job) {
+            return self.gates.get(&own).filter(|gate| gate.task == Task::Free).map(|_| own);
+        }
+        let reserved = urgency <= Urgency::Returning && !self.can_spare_a_gate();
+        self.best_free_gate(
+            |trunk| self.suits(job, trunk) && !(reserved && self.offers(trunk, Service::Private)),
+            |gate| self.accepts(job, gate),
+        )
+    }
+
+    /// Line gates of a pool, on a handler that is not isolated, come first.
+    pub(super) fn best_free_gate(
+        &self,
+        suits: impl Fn(TrunkId) -> bool,
+        accepts: impl Fn(GateId) -> bool,
+    ) -> Option<GateId> {
+        let candidates = self.pool.stocks().filter_map(|(trunk, stock)| {
+            let first = stock.free.iter().find(|(_, gate)| accepts(*gate)).filter(|_| suits(trunk))?;
+            let radio = self.handler_of(trunk).is_some_and(|handler| handler.access == Access::Radio);
+            let terminal = self.trunks.get(&trunk)?.info.kind == TrunkKind::Terminal;
+            Some(((self.mode_of(trunk), radio, terminal, self.offers(trunk, Service::Private)), first))
+        });
+        candidates.min().map(|(_, &(_, gate))| gate)
     }
 
     /// The reserve never takes every gate, or a centre with a single one could hear no talkgroup.
     fn can_spare_a_gate(&self) -> bool {
-        let reserve = self.config.reserve.min(self.private_gates().count().saturating_sub(1));
-        self.private_gates().filter(|gate| gate.task == Task::Free).count() > reserve
+        let (all, free) = self
+            .private_stocks()
+            .fold((0, 0), |(all, free), stock| (all + stock.all, free + stock.free.len()));
+        free > self.config.reserve.min(all.saturating_sub(1))
     }
 }

@@ -5,7 +5,7 @@ use std::{net::IpAddr, time::Instant};
 use r6dc_r6::i3::{Cause, DacMessage, DcsLink, LinkEvent, Version};
 
 use super::{Network, timers::Timer};
-use crate::{Transmit, context::Context};
+use crate::{Refusal, Transmit, context::Context};
 
 #[derive(Debug)]
 pub(super) struct Connection {
@@ -16,7 +16,7 @@ pub(super) struct Connection {
 impl Network {
     pub fn connected(&mut self, cx: &mut Context, peer: IpAddr) {
         self.disconnected(cx);
-        let link = DcsLink::new(cx.now, self.config.timers, Version::LATEST, self.circuits);
+        let link = DcsLink::new(cx.now, self.config.timers, self.config.version, self.circuits);
         self.connection = Some(Connection { link, peer });
         self.drain_link(cx);
     }
@@ -31,6 +31,9 @@ impl Network {
         for call in self.jobs.calls().collect::<Vec<_>>() {
             self.end_call(call, Cause::LinkFailure);
         }
+        self.moves.clear();
+        self.trunks.values_mut().for_each(|trunk| trunk.deliveries.clear());
+        self.fail_commands(cx, &Refusal::LinkDown(self.config.id.clone()));
         self.suspend_gates(cx);
         self.forget_traffic();
     }

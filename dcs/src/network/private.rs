@@ -1,20 +1,47 @@
 //! Private calls, in both directions (5.8.2.3 to 5.8.2.8).
 
 use r6dc_r6::i3::{CallReference, Cause, DcsMessage, GateId};
-use r6dc_tetrapol::{Address, CallPriority};
+use r6dc_tetrapol::{Address, CallPriority, SystemMode};
 
 use super::{
     Network,
+    emergency::Alarm,
     gate::{Kind, Task},
     jobs::{Job, Urgency},
-    timers::{QUEUED, RINGING, SETUP, Timer},
+    timers::{QUEUED, RINGING, Timer},
 };
-use crate::{CallId, CallState, CallView, Dial, Direction, Refusal, Traffic, context::Context};
+use crate::{
+    CallId, CallState, CallView, CauseView, Dial, Direction, EmergencyKind, Refusal, Ticket, Traffic,
+    context::Context,
+};
 
 #[derive(Debug)]
 pub(super) struct Call {
     pub view: CallView,
     pub gate: Option<GateId>,
+    /// The other party of an individual call, even a hidden one.
+    pub peer: Option<Address>,
+    pub key_modifier: Option<u32>,
+    /// The command that waits for the call's transfer.
+    pub transfer: Option<Ticket>,
+}
+
+/// 5.8.2.3
+fn check(dial: &Dial) -> Result<(), Refusal> {
+    let (to, multiparty) = (&dial.to, dial.to.len() > 1);
+    let problem =
+        if !(1..=4).contains(&to.len()) || (1..to.len()).any(|index| to[..index].contains(&to[index])) {
+            "\"to\" must hold one to four different addresses"
+        } else if !dial.priority.suits_private_call() {
+            "the priority of a private call is routine, flash or emergency"
+        } else if multiparty
+            && (dial.priority == CallPriority::Emergency || dial.silent || dial.subaddress.is_some())
+        {
+            "a call to several radios cannot be silent, have a sub-address or have emergency priority"
+        } else {
+            return Ok(());
+        };
+    Err(Refusal::Invalid(problem))
 }
 
 impl Call {
@@ -29,21 +56,28 @@ impl Network {
     }
 
     pub fn dial(&mut self, cx: &mut Context, dial: Dial) -> Result<CallId, Refusal> {
-        if dial.to.len() != 1 {
-            return Err(Refusal::Invalid("\"to\" must hold exactly one address"));
-        }
-        if !dial.priority.suits_private_call() {
-            return Err(Refusal::Invalid("the priority of a private call is routine, flash or emergency"));
-        }
-        if !self.is_up() {
-            return Err(Refusal::LinkDown(self.config.id.clone()));
-        }
+        check(&dial)?;
+        self.require_link()?;
         // A call waits only for a gate that is about to be free. Otherwise the dispatcher is told at once.
-        let spare = self.private_gates().filter(|gate| matches!(gate.task, Task::Free | Task::Leaving(_)));
-        if spare.count() <= self.jobs.calls().count() {
-            return Err(Refusal::NoGate(self.config.id.clone()));
+        let spare: usize = self.private_stocks().map(|stock| stock.free.len() + stock.soon).sum();
+        let urgency = Urgency::from(dial.priority);
+        let overtakes = || {
+            urgency > Urgency::Routine
+                && (spare > 0 || self.victim(&Job::Dial(CallId(0)), urgency, false).is_some())
+        };
+        if spare <= self.jobs.calls().count() && !overtakes() {
+            let isolated = self.pool.stocks().any(|(trunk, _)| self.mode_of(trunk) >= SystemMode::Fbm31);
+            return Err(if isolated && self.private_stocks().next().is_none() {
+                Refusal::NotNow("the network is in a fallback mode that allows no private calls")
+            } else {
+                self.no_gate()
+            });
         }
         let id = self.open_call(cx, Direction::Out, None, dial.to, dial.priority);
+        if let Some(call) = self.calls.edit(&id) {
+            call.view.silent = dial.silent;
+            call.view.subaddress = dial.subaddress;
+        }
         self.timers.start(Timer::Queued(id), cx.now + QUEUED);
         self.queue_call(id);
         Ok(id)
@@ -56,13 +90,14 @@ impl Network {
         if let Some(gate) = call.gate
             && let Some(reference) = self.gates.get(&gate).and_then(|gate| gate.reference)
         {
-            self.ask(cx, gate, DcsMessage::CallAnswer { gate, reference }, SETUP);
+            self.ask(cx, gate, DcsMessage::CallAnswer { gate, reference }, self.config.guards.setup.get());
         }
         Ok(())
     }
 
     /// A withdrawal always succeeds (5.8.2.6), so the call is over before the gate is free.
     pub fn hang_up(&mut self, cx: &Context, id: CallId) {
+        self.transfer_failed(id, Refusal::Conflict("the call was ended before its transfer"));
         if let Some(gate) = self.calls.get(&id).and_then(|call| self.gates.get(&call.gate?)) {
             self.leave(cx, gate.info.id, Kind::Private, gate.reference);
         }
@@ -79,7 +114,7 @@ impl Network {
         let Some(call) = self.calls.edit(&id) else { return };
         call.gate = None;
         if self.timers.is_running(&Timer::Queued(id)) {
-            self.jobs.push(Job::Dial(id), Urgency::Call(call.view.priority));
+            self.jobs.push(Job::Dial(id), call.view.priority.into());
         } else {
             self.end_call(id, Cause::GateBusy);
         }
@@ -94,10 +129,16 @@ impl Network {
     pub(super) fn set_up(&mut self, cx: &Context, gate: GateId, id: CallId) {
         let Some(call) = self.calls.edit(&id) else { return };
         call.gate = Some(gate);
-        let (called, priority) = (call.view.to.clone(), call.view.priority);
+        let CallView { priority, silent, intrusion, .. } = call.view;
+        let setup = match call.peer.filter(|_| intrusion) {
+            Some(caller) => DcsMessage::Intrusion { gate, caller },
+            None => {
+                let (called, subaddress) = (call.view.to.clone(), call.view.subaddress.clone());
+                DcsMessage::OutgoingSetup { gate, called, subaddress, priority, silent }
+            }
+        };
         self.assign(gate, Task::Private(id), None);
-        let setup = DcsMessage::OutgoingSetup { gate, called, subaddress: None, priority, silent: false };
-        self.ask(cx, gate, setup, SETUP);
+        self.ask(cx, gate, setup, self.config.guards.setup.get());
     }
 
     pub(super) fn alerting(&mut self, cx: &Context, gate: GateId, reference: CallReference) {
@@ -116,25 +157,54 @@ impl Network {
         reference: CallReference,
         caller: Option<Address>,
         priority: CallPriority,
-    ) {
+    ) -> Option<&mut Call> {
         let Some(called) = self.gates.get(&gate).map(|gate| gate.info.address) else {
             tracing::warn!(network = %self.config.id, %gate, "refused a call on a gate that the DAC has not described");
-            return self.send(DcsMessage::Withdrawal { gate, reference });
+            self.send(DcsMessage::Withdrawal { gate, reference });
+            return None;
         };
         self.give_way(cx, gate);
         let id = self.open_call(cx, Direction::In, caller, vec![called], priority);
-        if let Some(call) = self.calls.edit(&id) {
-            call.gate = Some(gate);
-        }
         self.assign(gate, Task::Private(id), Some(reference));
         self.guard(cx, gate, RINGING);
+        let call = self.calls.edit(&id)?;
+        call.gate = Some(gate);
+        Some(call)
     }
 
-    pub(super) fn talking(&mut self, id: CallId, encrypted: bool) {
-        if let Some(call) = self.calls.edit(&id) {
-            call.view.state = CallState::Connected;
-            call.view.traffic.encrypted = encrypted;
+    /// Overload signalling: the call never reached a gate (5.8.1.2.1.1).
+    pub(super) fn missed_call(&mut self, cx: &mut Context, caller: Address, priority: CallPriority) {
+        let id = self.open_call(cx, Direction::In, Some(caller), Vec::new(), priority);
+        self.end_call(id, Cause::NotifiedCall);
+    }
+
+    /// An emergency call that ends before anyone has spoken must not vanish.
+    pub(super) fn keep_missed_emergency(&mut self, cx: &mut Context, call: &CallView) {
+        if let Some(address) = call.from
+            && call.priority == CallPriority::Emergency
+            && call.connected.is_none()
+            && !call.to.is_empty()
+        {
+            self.raise(
+                cx,
+                Alarm { address, kind: EmergencyKind::Call, cell: None, organisation: None },
+                false,
+            );
         }
+    }
+
+    pub(super) fn talking(&mut self, cx: &mut Context, id: CallId, priority: CallPriority, encrypted: bool) {
+        let Some(call) = self.calls.edit(&id) else { return };
+        call.view.state = CallState::Connected;
+        call.view.traffic.encrypted = encrypted;
+        if call.view.intrusion {
+            call.view.priority = priority;
+        }
+        let (gate, modifier) = (call.gate, call.key_modifier);
+        if let Some(peer) = call.peer.filter(|_| !call.view.intrusion && !call.view.silent) {
+            self.drop_callback(cx, peer);
+        }
+        gate.into_iter().for_each(|gate| self.key_gate(gate, modifier));
     }
 
     pub(super) fn is_ringing(&self, id: CallId) -> bool {
@@ -150,6 +220,12 @@ impl Network {
             call.view.state = CallState::Ended;
             call.view.cause = Some(cause.into());
             call.view.traffic.fall_silent();
+            let ticket = call.transfer.take();
+            if ticket.is_some() && cause == Cause::CallOver {
+                let (code, text) = ("transferred".to_owned(), "The call was transferred".to_owned());
+                call.view.cause = Some(CauseView { code, text, retry: false });
+            }
+            self.finish(ticket, if cause == Cause::CallOver { Ok(()) } else { Err(Refusal::Network(cause)) });
         }
     }
 
@@ -165,15 +241,19 @@ impl Network {
             Direction::In => (CallState::Ringing, from),
             Direction::Out => (CallState::Dialling, to.first().copied()),
         };
-        let id = cx.new_call_id();
+        let (id, peer) = (CallId(cx.new_number()), other.filter(|_| to.len() <= 1));
         let view = CallView {
             id,
             network: self.config.id.clone(),
             direction,
             from,
             to,
-            alias: other.and_then(|address| cx.directory.party(address).alias),
+            alias: cx.directory.alias(other),
             priority,
+            subaddress: None,
+            pabx: false,
+            silent: false,
+            intrusion: false,
             state,
             traffic: Traffic::default(),
             started: cx.wall_time(),
@@ -181,7 +261,7 @@ impl Network {
             ended: None,
             cause: None,
         };
-        self.calls.edit_or_insert(id, || Call { view, gate: None });
+        self.calls.edit_or_insert(id, || Call { view, gate: None, peer, key_modifier: None, transfer: None });
         id
     }
 }

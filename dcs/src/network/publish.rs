@@ -3,16 +3,11 @@
 use std::{collections::BTreeMap, net::SocketAddr};
 
 use r6dc_r6::i3::GateId;
-use r6dc_tetrapol::GroupCall;
 
-use super::{
-    Network,
-    gate::{Gate, Task},
-    group::Channel,
-};
+use super::Network;
 use crate::{
-    CallId, CallState, CallView, ChannelId, ChannelKind, ChannelView, Event, GateState, GateView, LinkState,
-    MediaOrder, NetworkView, State, context::Context,
+    CallId, CallState, CallView, ChannelId, ChannelView, EmergencyId, EmergencyView, Event, GateView,
+    MediaOrder, State, context::Context,
 };
 
 /// What users and the DPS were last told.
@@ -23,6 +18,8 @@ pub(super) struct Published {
     circuits: BTreeMap<GateId, SocketAddr>,
     channels: BTreeMap<ChannelId, ChannelView>,
     calls: BTreeMap<CallId, CallView>,
+    emergencies: BTreeMap<EmergencyId, EmergencyView>,
+    merges: BTreeMap<ChannelId, ChannelId>,
     routes: BTreeMap<ChannelId, SocketAddr>,
 }
 
@@ -43,6 +40,8 @@ impl Network {
         state.networks.push(self.view());
         state.channels.extend(self.published.channels.values().cloned());
         state.calls.extend(self.published.calls.values().cloned());
+        state.emergencies.extend(self.emergencies.values().cloned());
+        state.callbacks.extend(self.callbacks.values().cloned());
     }
 
     pub(super) fn publish(&mut self, cx: &mut Context) {
@@ -54,13 +53,32 @@ impl Network {
         for id in self.calls.take_touched() {
             self.publish_call(cx, &mut later, id);
         }
+        self.publish_outcomes(cx);
+        self.publish_emergencies(cx);
+        self.outbox.publish(cx);
         cx.orders.extend(later.orders);
         later.closing.into_iter().for_each(|circuit| cx.close_circuit(circuit));
+    }
+
+    fn publish_emergencies(&mut self, cx: &mut Context) {
+        for id in self.emergencies.take_touched() {
+            let Some(emergency) = self.emergencies.get(&id).cloned() else { continue };
+            let news = differs(&mut self.published.emergencies, id, &emergency);
+            if !emergency.is_open() {
+                self.emergencies.remove(&id);
+                self.published.emergencies.remove(&id);
+            }
+            if news {
+                cx.events.push_back(Event::EmergencyUpdated { emergency });
+            }
+        }
     }
 
     fn publish_gates(&mut self, cx: &mut Context, later: &mut Later) {
         let up = self.is_up();
         let mut whole_network = std::mem::replace(&mut self.published.up, up) != up;
+        // A walk ends with the whole network anyway.
+        whole_network |= std::mem::take(&mut self.changes.network) && self.walk.is_none();
         let mut events = Vec::new();
         for id in self.gates.take_touched() {
             let Some(gate) = self.gates.get(&id) else {
@@ -73,7 +91,7 @@ impl Network {
                 cx.open_circuit(gate.info.circuit);
                 later.closing.extend(before);
             }
-            let gate = gate_view(gate);
+            let gate = self.gate_view(gate);
             if differs(&mut self.published.gates, id, &gate) {
                 events.push(Event::GateUpdated { network: self.config.id.clone(), gate });
             }
@@ -88,6 +106,14 @@ impl Network {
     fn publish_channel(&mut self, cx: &mut Context, later: &mut Later, id: ChannelId) {
         let gate = self.channels.get(&id).filter(|channel| channel.joined).and_then(|channel| channel.gate);
         self.route(cx, later, id.clone(), gate);
+        let into = self.channels.get(&id).and_then(|channel| channel.merged_into.clone());
+        let before = match &into {
+            Some(into) => self.published.merges.insert(id.clone(), into.clone()),
+            None => self.published.merges.remove(&id),
+        };
+        if before != into {
+            cx.orders.push_back(MediaOrder::Merge { channel: id.clone(), into });
+        }
         if let Some(channel) = self.channels.get(&id) {
             let channel = self.channel_view(&id, channel);
             if differs(&mut self.published.channels, id, &channel) {
@@ -113,6 +139,7 @@ impl Network {
         let news = differs(&mut self.published.calls, id, &call);
         if call.state == CallState::Ended {
             self.calls.remove(&id);
+            self.keep_missed_emergency(cx, &call);
             self.published.calls.remove(&id);
             later.orders.push(MediaOrder::Remove { channel: id.into() });
         }
@@ -133,49 +160,5 @@ impl Network {
             self.published.routes.insert(channel.clone(), circuit);
             later.orders.push(MediaOrder::Route { channel, circuit });
         }
-    }
-
-    fn view(&self) -> NetworkView {
-        NetworkView {
-            id: self.config.id.clone(),
-            name: self.config.name.clone().unwrap_or_else(|| self.config.id.to_string()),
-            link: if self.is_up() { LinkState::Up } else { LinkState::Down },
-            version: self.version().filter(|_| self.is_up()),
-            gates: self.published.gates.values().cloned().collect(),
-        }
-    }
-
-    fn channel_view(&self, id: &ChannelId, channel: &Channel) -> ChannelView {
-        let group =
-            if let GroupCall::Talkgroup(talkgroup) = channel.call { Some(talkgroup.group) } else { None };
-        let named = self.config.talkgroups.iter().find(|talkgroup| Some(talkgroup.group) == group);
-        let unnamed = || group.map_or_else(|| channel.call.to_string(), |group| format!("Talkgroup {group}"));
-        ChannelView {
-            id: id.clone(),
-            kind: ChannelKind::Talkgroup,
-            name: named.map_or_else(unnamed, |talkgroup| talkgroup.name.clone()),
-            network: self.config.id.clone(),
-            group,
-            available: self.is_up() && !channel.trunks.is_empty(),
-            joined: channel.joined,
-            waiting: !channel.joined && !channel.users.is_empty(),
-            active: channel.active_at_gate || !channel.active_at.is_empty(),
-            traffic: channel.traffic.clone(),
-        }
-    }
-}
-
-fn gate_view(gate: &Gate) -> GateView {
-    GateView {
-        id: gate.info.id.to_string(),
-        trunk: gate.info.trunk.to_string(),
-        address: gate.info.address,
-        registered: gate.info.registered,
-        state: if matches!(gate.task, Task::Free | Task::Unknown) {
-            GateState::Free
-        } else {
-            GateState::Busy
-        },
-        channel: gate.task.channel(),
     }
 }

@@ -6,17 +6,21 @@ use std::{
 };
 
 use r6dc_r6::i3::GateId;
+use r6dc_tetrapol::OpenChannelId;
 
-use crate::{CallId, ChannelId};
+use super::errand::ErrandId;
+use crate::{CallId, ChannelId, EmergencyId, MessageId, Ticket};
 
-/// For an answer that the DAC or a gate gives by itself.
-pub(super) const REPLY: Duration = Duration::from_secs(10);
-/// For a step that crosses the network, and for a gate to restart.
-pub(super) const SETUP: Duration = Duration::from_secs(30);
+/// For the network to decide an emergency by itself.
+pub(super) const DECISION: Duration = Duration::from_secs(30);
 /// For a person to answer. The network's own timer should run out first.
 pub(super) const RINGING: Duration = Duration::from_secs(120);
 /// For a gate to come free for an outgoing call.
 pub(super) const QUEUED: Duration = Duration::from_secs(5);
+/// For a gate that is being freed for an urgent job, before another is taken.
+pub(super) const CLAIM: Duration = Duration::from_secs(2);
+/// For the outcome of a command.
+pub(super) const COMMAND: Duration = Duration::from_secs(45);
 
 #[derive(Debug, Clone, PartialEq, Eq, PartialOrd, Ord)]
 pub(super) enum Timer {
@@ -24,6 +28,12 @@ pub(super) enum Timer {
     Gate(GateId),
     Rejoin(ChannelId),
     Queued(CallId),
+    Errand(ErrandId),
+    Claim(GateId),
+    Wait(Ticket),
+    Broadcast(OpenChannelId),
+    Decision(EmergencyId),
+    Resend(MessageId),
 }
 
 #[derive(Debug, Default)]

@@ -3,11 +3,11 @@
 use r6dc_r6::i3::{CallReference, DacMessage, GateId, Reception};
 
 use super::{Network, gate::Task};
-use crate::{ChannelId, Traffic, context::Context};
+use crate::{Traffic, context::Context};
 
 impl Traffic {
     pub(crate) fn fall_silent(&mut self) {
-        *self = Self { encrypted: self.encrypted, ..Self::default() };
+        *self = Self { encrypted: self.encrypted, manual_key: self.manual_key, ..Self::default() };
     }
 }
 
@@ -16,22 +16,35 @@ impl Network {
     pub(super) fn indicated(&mut self, cx: &Context, message: DacMessage) {
         match message {
             DacMessage::AhActivationInd { handler, call, active, encrypted } => {
-                let Some(channel) = self.channels.edit(&ChannelId::of(&self.config.id, call)) else { return };
+                let Some(channel) = self.channels.edit(&self.id_of(call)) else { return };
                 if active {
                     channel.active_at.insert(handler);
                     channel.traffic.encrypted = encrypted;
-                } else {
-                    channel.active_at.remove(&handler);
+                } else if channel.active_at.remove(&handler) && !channel.is_active() {
+                    self.activation_ended(cx, Some(call));
                 }
             }
-            DacMessage::AgActivationInd { gate, reference, active, encrypted, failure, .. } => {
-                let Some(Task::Group(id)) = self.task_of(gate, reference) else { return };
+            DacMessage::AgActivationInd { gate, reference, call, active, encrypted, failure } => {
+                let Some(Task::Group(id, _)) = self.task_of(gate, reference) else { return };
                 let Some(channel) = self.channels.edit(&id) else { return };
-                channel.active_at_gate = active && failure.is_none();
+                // A scan may tell the end of one activation after the start of the next.
+                if !active
+                    && failure.is_none()
+                    && channel.hearing.is_some()
+                    && call.is_some()
+                    && call != channel.hearing
+                {
+                    return;
+                }
+                let was_active = std::mem::replace(&mut channel.active_at_gate, active && failure.is_none());
+                channel.hearing = call.filter(|_| channel.active_at_gate);
+                channel.failure = failure;
                 if channel.active_at_gate {
                     channel.traffic.encrypted = encrypted;
                 } else {
                     channel.traffic.fall_silent();
+                    let ended = channel.call().filter(|_| was_active);
+                    self.activation_ended(cx, ended);
                 }
             }
             DacMessage::TalkingPartyId { gate, reference, reception, address, display } => {
@@ -46,8 +59,9 @@ impl Network {
                     traffic.transmitting = transmitting;
                 }
             }
-            DacMessage::CipheringMode { gate, reference, encrypted, .. } => {
+            DacMessage::CipheringMode { gate, reference, encrypted, manual_key } => {
                 if let Some(traffic) = self.traffic(gate, reference) {
+                    traffic.manual_key = manual_key;
                     traffic.encrypted = encrypted;
                 }
             }
@@ -60,6 +74,7 @@ impl Network {
         for channel in self.channels.edit_all() {
             channel.active_at.clear();
             channel.active_at_gate = false;
+            channel.hearing = None;
             channel.traffic.fall_silent();
         }
         self.calls.edit_all().for_each(|call| call.view.traffic.fall_silent());
@@ -67,7 +82,7 @@ impl Network {
 
     fn traffic(&mut self, gate: GateId, reference: CallReference) -> Option<&mut Traffic> {
         match self.task_of(gate, reference)? {
-            Task::Group(id) => Some(&mut self.channels.edit(&id)?.traffic),
+            Task::Group(id, _) => Some(&mut self.channels.edit(&id)?.traffic),
             Task::Private(id) => Some(&mut self.calls.edit(&id)?.view.traffic),
             _ => None,
         }

@@ -1,13 +1,13 @@
 //! What all call control shares: references, ends, collisions and guards (5.8.1.3, 5.8.1.4).
 
 use r6dc_r6::i3::{CallReference, Cause, DcsMessage, GateId, ReferenceType};
+use r6dc_tetrapol::CallPriority;
 
 use super::{
     Network,
     gate::{Kind, Task},
-    timers::REPLY,
 };
-use crate::context::Context;
+use crate::{Refusal, context::Context};
 
 impl Network {
     pub(super) fn referenced(
@@ -33,6 +33,9 @@ impl Network {
             (_, Some(DcsMessage::DefaultCallResp { .. })) => {
                 DcsMessage::DefaultCallResp { gate: id, reference }
             }
+            (_, Some(DcsMessage::Transfer { to, subaddress, .. })) => {
+                DcsMessage::Transfer { gate: id, reference, to: *to, subaddress: subaddress.clone() }
+            }
             _ => return,
         };
         // The guard runs on, so that a gate whose reference is never right ends up reset.
@@ -40,10 +43,28 @@ impl Network {
         self.send(again);
     }
 
-    pub(super) fn call_connected(&mut self, id: GateId, reference: CallReference, encrypted: bool) {
+    pub(super) fn call_connected(
+        &mut self,
+        cx: &mut Context,
+        id: GateId,
+        reference: CallReference,
+        priority: CallPriority,
+        encrypted: bool,
+    ) {
+        // The entry into the fallback channel has no earlier answer (5.8.8).
+        if let Some(gate) = self.gates.edit(&id)
+            && matches!(gate.asked, Some(DcsMessage::FallbackMochEnter { .. }))
+        {
+            gate.reference = Some(reference);
+            gate.check = None;
+            gate.asked = None;
+            if gate.task == Task::Leaving(Kind::Private) {
+                return self.leave(cx, id, Kind::Private, Some(reference));
+            }
+        }
         match self.task_of(id, reference) {
-            Some(Task::Group(channel)) => self.joined(&channel, encrypted),
-            Some(Task::Private(call)) => self.talking(call, encrypted),
+            Some(Task::Group(channel, _)) => self.joined(id, &channel, encrypted),
+            Some(Task::Private(call)) => self.talking(cx, call, priority, encrypted),
             _ => return,
         }
         if self.gates.get(&id).is_some_and(|gate| gate.check.is_none()) {
@@ -53,19 +74,32 @@ impl Network {
 
     /// A gate has one transaction at a time, so it is free now, whichever reference we held.
     pub(super) fn ended(&mut self, cx: &Context, id: GateId, cause: Cause) {
-        if self.gates.get(&id).is_some_and(|gate| gate.info.registered && gate.task != Task::Resetting) {
-            self.vacate(cx, id, Task::Free, cause);
+        match self.gates.get(&id) {
+            Some(gate) if gate.task == Task::Resetting => {}
+            Some(gate) if !gate.info.registered => self.vacate(cx, id, Task::Unknown, cause),
+            Some(_) if cause == Cause::ProtocolError => self.restart(cx, id, cause),
+            Some(_) => self.vacate(cx, id, Task::Free, cause),
+            None => {}
         }
+    }
+
+    /// The remedy for a protocol error (5.6.1).
+    pub(super) fn restart(&mut self, cx: &Context, id: GateId, cause: Cause) {
+        self.vacate(cx, id, Task::Unknown, cause);
+        self.reset(cx, id);
     }
 
     /// DAC_END without a reference: a request failed before it began.
     pub(super) fn refused(&mut self, cx: &Context, id: GateId, cause: Cause, request: Option<&str>) {
         let Some(gate) = self.gates.get(&id) else { return };
         // The refusal of a request that an incoming call or a release has overtaken concerns nobody.
-        let Some(asked) = &gate.asked else { return };
-        if request.is_some_and(|request| request != asked.name()) {
-            return;
+        if request.is_some() && request != gate.asked.as_ref().map(DcsMessage::name) {
+            return tracing::debug!(network = %self.config.id, gate = %id, request, %cause, "a request was refused");
         }
+        if cause == Cause::ProtocolError && gate.task != Task::Resetting && !self.is_established(&gate.task) {
+            return self.restart(cx, id, cause);
+        }
+        let Some(asked) = &gate.asked else { return };
         if gate.check.is_some() {
             return self.check_refused(cx, id, cause);
         }
@@ -75,11 +109,18 @@ impl Network {
             (Task::Leaving(_), _, Cause::CallOver) if withdrawing => self.vacate(cx, id, Task::Free, cause),
             (Task::Leaving(Kind::Group), None, Cause::GateBusy) => self.end_unknown_private_call(cx, id),
             (Task::Leaving(_), None, _) if !withdrawing => self.clear(cx, id),
-            (Task::Group(_) | Task::Private(_), None, Cause::GateBusy) => {
+            (&Task::Private(call), Some(_), _) => drop(self.transfer_failed(call, Refusal::Network(cause))),
+            (
+                Task::Group(..) | Task::Private(_) | Task::Errand(_) | Task::Message(_),
+                None,
+                Cause::GateBusy,
+            ) => {
                 self.give_way(cx, id);
                 self.clear(cx, id);
             }
-            (Task::Group(_) | Task::Private(_), None, _) if cause != Cause::CallOver => {
+            (Task::Group(..) | Task::Private(_) | Task::Errand(_) | Task::Message(_), None, _)
+                if cause != Cause::CallOver =>
+            {
                 self.vacate(cx, id, Task::Free, cause);
             }
             // The gate's transaction goes on, under its guard.
@@ -91,6 +132,14 @@ impl Network {
         let Some(gate) = self.gates.get(&id) else { return };
         tracing::warn!(network = %self.config.id, gate = %id, task = ?gate.task, "the gate did not answer in time");
         let (task, reference) = (gate.task.clone(), gate.reference);
+        if !gate.info.registered {
+            return self.vacate(cx, id, Task::Unknown, Cause::GateDefective);
+        }
+        if let Task::Private(call) = task
+            && self.transfer_failed(call, Refusal::Network(Cause::NoAnswer))
+        {
+            return;
+        }
         let cause = match task {
             Task::Leaving(_) => return self.reset(cx, id),
             Task::Private(call) if self.is_ringing(call) => Cause::NoAnswer,
@@ -99,14 +148,23 @@ impl Network {
         self.vacate(cx, id, Task::Unknown, cause);
         match task.kind() {
             Some(kind) if reference.is_some() => self.leave(cx, id, kind, reference),
-            _ => self.clear(cx, id),
+            _ => self.recover(cx, id),
         }
     }
 
     /// Takes a gate from whatever it served: a channel waits for another, a private call ends.
     pub(super) fn vacate(&mut self, cx: &Context, id: GateId, next: Task, cause: Cause) {
-        match self.assign(id, next, None) {
-            Task::Group(channel) => self.lost_gate(cx, &channel, cause),
+        let task = self.assign(id, next, None);
+        self.abandon(cx, task, cause);
+    }
+
+    /// Tells the owner of a task that it has no gate any more.
+    pub(super) fn abandon(&mut self, cx: &Context, task: Task, cause: Cause) {
+        match task {
+            Task::Errand(errand) if cause == Cause::CallOver => self.end_errand(cx, errand, Ok(())),
+            Task::Errand(errand) => self.end_errand(cx, errand, Err(Refusal::Network(cause))),
+            Task::Message(message) => self.message_returned(cx, message, cause),
+            Task::Group(channel, _) => self.lost_gate(cx, &channel, cause),
             Task::Private(call) => self.end_call(call, cause),
             _ => {}
         }
@@ -118,6 +176,10 @@ impl Network {
             Some((&Task::Private(call), None)) => {
                 self.assign(id, Task::Unknown, None);
                 self.queue_call(call);
+            }
+            Some((&Task::Errand(errand), None)) => {
+                self.assign(id, Task::Unknown, None);
+                self.queue_errand(cx, errand);
             }
             _ => self.vacate(cx, id, Task::Unknown, Cause::PriorityIncoming),
         }
@@ -133,10 +195,12 @@ impl Network {
         let asked = gate.asked.take();
         self.assign(id, Task::Leaving(kind), reference);
         match (reference, self.gates.edit(&id)) {
-            (Some(reference), _) => self.ask(cx, id, kind.withdrawal(id, reference), REPLY),
+            (Some(reference), _) => {
+                self.ask(cx, id, kind.withdrawal(id, reference), self.config.guards.reply.get())
+            }
             (None, Some(gate)) => {
                 gate.asked = asked;
-                self.guard(cx, id, REPLY);
+                self.guard(cx, id, self.config.guards.reply.get());
             }
             (None, None) => {}
         }

@@ -100,6 +100,7 @@ pub struct Rig {
     pub last_call: Option<CallView>,
     pub circuits: BTreeSet<SocketAddr>,
     pub routes: BTreeMap<ChannelId, SocketAddr>,
+    pub merges: BTreeMap<ChannelId, ChannelId>,
     sent: Vec<Out>,
 }
 
@@ -120,6 +121,7 @@ impl Rig {
             last_call: None,
             circuits: BTreeSet::new(),
             routes: BTreeMap::new(),
+            merges: BTreeMap::new(),
             sent: Vec::new(),
         }
     }
@@ -235,6 +237,11 @@ impl Rig {
                     && !in_use(circuit)
                     && self.routes.insert(channel, circuit).is_none(),
             MediaOrder::Unroute { channel } => self.routes.remove(&channel).is_some(),
+            MediaOrder::Merge { channel, into: Some(into) } => {
+                self.merges.insert(channel.clone(), into);
+                !self.routes.contains_key(&channel)
+            }
+            MediaOrder::Merge { channel, into: None } => self.merges.remove(&channel).is_some(),
             MediaOrder::Remove { channel } => !self.routes.contains_key(&channel),
         });
     }
@@ -243,7 +250,8 @@ impl Rig {
         match message {
             _ if message.name() == self.deaf_to => {}
             Out::InterfaceReq { version, .. } => return Some(In::InterfaceInd { version }),
-            Out::SortedListReq { .. } => return Some(list(&[101, 102, 103])),
+            Out::SortedListReq { class: ListClass::Talkgroup, .. } => return Some(list(&[101, 102, 103])),
+            Out::SortedListReq { .. } => return None,
             Out::ConfigurationReq { query } => {
                 return Some(In::ConfigurationInd { query: Some(query), objects: self.objects(query.class) });
             }

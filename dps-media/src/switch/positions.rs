@@ -6,6 +6,7 @@ use r6dc_r6::i1::Frame;
 
 use super::Switch;
 use crate::channel::Listening;
+use crate::floor::Press;
 use crate::{ChannelId, Event, FloorState, Notice, PositionId, Reason, Request};
 
 /// The most channels that one position may use at once.
@@ -35,11 +36,13 @@ impl Switch {
         if !self.is_open(position) {
             return;
         }
-        for slot in self.seats[position.slot].channels.clone() {
+        for &slot in &self.seats[position.slot].channels {
             if let Some(press) = self.channels[slot].held_press(position) {
                 press.orphan();
             }
-            self.leave(now, position, slot);
+        }
+        for (slot, name) in self.memberships(position) {
+            self.leave(now, position, slot, &name);
         }
         self.seats[position.slot].closed = true;
         self.free_if_done(position);
@@ -54,21 +57,21 @@ impl Switch {
                 self.monitor(position, &channel, true);
             }
             Request::Monitor { channel, on: false } => match self.membership(position, &channel) {
-                Some(slot) => self.leave(now, position, slot),
+                Some(slot) => self.leave(now, position, slot, &channel),
                 None => self.fabric.out.notify(position, Notice::Monitoring { channel, on: false }),
             },
             Request::Select { channels } => self.select(now, position, &channels),
             Request::Ptt { channel, on: true } => self.press(now, position, channel),
             Request::Ptt { channel, on: false } => {
                 if let Some(slot) = self.membership(position, &channel) {
-                    self.release(now, position, slot);
+                    self.release(now, position, slot, &channel);
                 }
             }
             Request::Abandon { channel } => {
                 if let Some(slot) = self.membership(position, &channel) {
-                    let own = |talker| talker == position;
+                    let own = |press: &Press| press.talker == position && press.names.contains(&channel);
                     self.channels[slot].end_presses(now, Reason::Unavailable, &mut self.fabric, own);
-                    self.leave(now, position, slot);
+                    self.leave(now, position, slot, &channel);
                 }
             }
         }
@@ -98,11 +101,26 @@ impl Switch {
         self.seats.get(position.slot).is_some_and(|seat| seat.id == position && !seat.closed)
     }
 
+    /// Brings a seat's list into line with the members of a channel.
+    pub(super) fn reseat(&mut self, position: PositionId, slot: usize) {
+        let slots = &mut self.seats[position.slot].channels;
+        if self.channels[slot].names(position).next().is_none() {
+            slots.retain(|&other| other != slot);
+        } else if !slots.contains(&slot) {
+            slots.push(slot);
+        }
+    }
+
     fn membership(&self, position: PositionId, channel: &ChannelId) -> Option<usize> {
-        self.channel_slots
-            .get(channel)
-            .copied()
-            .filter(|slot| self.seats[position.slot].channels.contains(slot))
+        let slot = *self.channel_slots.get(self.carrier(channel))?;
+        self.channels[slot].names(position).any(|name| name == channel).then_some(slot)
+    }
+
+    fn memberships(&self, position: PositionId) -> Vec<(usize, ChannelId)> {
+        let slots = self.seats[position.slot].channels.iter();
+        slots
+            .flat_map(|&slot| self.channels[slot].names(position).map(move |name| (slot, name.clone())))
+            .collect()
     }
 
     fn join(&mut self, position: PositionId, channel: &ChannelId) -> Option<usize> {
@@ -113,47 +131,50 @@ impl Switch {
             self.fabric.out.notify(position, Notice::TooManyChannels { channel: channel.clone() });
             return None;
         }
-        let slot = self.channel_slot(channel);
-        self.seats[position.slot].channels.push(slot);
-        self.channels[slot].admit(position, &mut self.fabric.out);
+        let slot = self.channel_slot(&self.carrier(channel).clone());
+        self.channels[slot].admit(position, channel, &mut self.fabric.out);
+        self.reseat(position, slot);
         Some(slot)
     }
 
     fn monitor(&mut self, position: PositionId, channel: &ChannelId, confirm: bool) -> Option<usize> {
         let slot = self.join(position, channel)?;
         self.channels[slot]
-            .listen(position, confirm, &mut self.fabric.out, |listening| listening.monitored = true);
+            .listen(position, channel, confirm, &mut self.fabric.out, |listening| listening.monitored = true);
         Some(slot)
     }
 
-    fn leave(&mut self, now: Instant, position: PositionId, slot: usize) {
-        self.channels[slot]
-            .listen(position, true, &mut self.fabric.out, |listening| *listening = Listening::default());
-        self.release(now, position, slot);
+    fn leave(&mut self, now: Instant, position: PositionId, slot: usize, name: &ChannelId) {
+        // Leaving under another name may have freed the channel.
+        let Some(channel) = self.channels.get_mut(slot) else { return };
+        channel.listen(position, name, true, &mut self.fabric.out, |listening| {
+            *listening = Listening::default()
+        });
+        self.release(now, position, slot, name);
     }
 
     fn select(&mut self, now: Instant, position: PositionId, channels: &[ChannelId]) {
-        for slot in self.seats[position.slot].channels.clone() {
-            if !channels.contains(&self.channels[slot].id) {
-                self.set_selected(position, slot, false);
+        for (slot, name) in self.memberships(position) {
+            if !channels.contains(&name) && self.channels.contains(slot) {
+                self.set_selected(position, slot, &name, false);
                 self.settle(now, slot);
             }
         }
         for channel in channels {
             if let Some(slot) = self.join(position, channel) {
-                self.set_selected(position, slot, true);
+                self.set_selected(position, slot, channel, true);
             }
         }
     }
 
-    fn set_selected(&mut self, position: PositionId, slot: usize, selected: bool) {
+    fn set_selected(&mut self, position: PositionId, slot: usize, name: &ChannelId, selected: bool) {
         self.channels[slot]
-            .listen(position, false, &mut self.fabric.out, |listening| listening.selected = selected);
+            .listen(position, name, false, &mut self.fabric.out, |listening| listening.selected = selected);
     }
 
     fn press(&mut self, now: Instant, position: PositionId, channel: ChannelId) {
         if let Some(slot) = self.monitor(position, &channel, false) {
-            self.channels[slot].press(now, position, &mut self.fabric.out);
+            self.channels[slot].press(now, position, &channel, &mut self.fabric.out);
             self.settle(now, slot);
         } else {
             let denial =
@@ -162,10 +183,8 @@ impl Switch {
         }
     }
 
-    fn release(&mut self, now: Instant, position: PositionId, slot: usize) {
-        if let Some(press) = self.channels[slot].held_press(position) {
-            press.held = false;
-        }
+    fn release(&mut self, now: Instant, position: PositionId, slot: usize, name: &ChannelId) {
+        self.channels[slot].release(position, name, &mut self.fabric.out);
         self.settle(now, slot);
     }
 }
