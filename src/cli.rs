@@ -3,6 +3,8 @@
 use std::{net::SocketAddr, path::PathBuf};
 
 use clap::{Args, Parser, Subcommand};
+use r6dc_conform::dac::Channels;
+use r6dc_service::Seconds;
 
 #[derive(Debug, Parser)]
 #[command(version, about, after_help = "To try it, run `r6dc demo` and open the link that it prints.")]
@@ -29,6 +31,79 @@ pub enum Command {
     Dac(DaemonArguments),
     /// Run the simulated network and its radios (network.toml)
     Swmi(DaemonArguments),
+    /// Check one side of the R6 interface against PAS 0001-5-4, clause by clause
+    #[command(subcommand)]
+    Conform(ConformCommand),
+}
+
+#[derive(Debug, Subcommand)]
+pub enum ConformCommand {
+    /// Play the centre, and check a Dispatch Access Controller
+    Dac(DacArguments),
+    /// Play the network, and check a Dispatch Control Server
+    Dcs(DcsArguments),
+}
+
+#[derive(Debug, Args)]
+pub struct ReportArguments {
+    /// Print the report as JSON
+    #[arg(long)]
+    pub json: bool,
+    /// Run only this clause and those under it, such as 5.8.2; may be repeated
+    #[arg(long, value_name = "CLAUSE", value_delimiter = ',')]
+    pub clause: Vec<String>,
+}
+
+#[derive(Debug, Args)]
+pub struct DacArguments {
+    /// Host and port of a DAC that is out of service: the run resets gates and places calls [default: our
+    /// own DAC, started for the run]
+    #[arg(value_name = "ADDR")]
+    pub address: Option<String>,
+    /// The control API of the simulated network behind that DAC, for the cases that need a radio
+    #[arg(long, value_name = "URL", requires_all = ["address", "token"])]
+    pub sim_url: Option<String>,
+    /// The token that opens the control API
+    #[arg(long, requires = "sim_url", allow_hyphen_values = true)]
+    pub token: Option<String>,
+    /// Open channels that the run may set up: two ordinary ones, a merging one and a crisis one
+    #[arg(long, value_name = "A,B,M,C", default_value = "1,2,10,20", requires = "address")]
+    pub channels: Channels,
+    /// Also run the cases that overwrite what R6 cannot read back: a PTT priority and a key modifier
+    #[arg(long)]
+    pub overwrite_settings: bool,
+    /// How long to wait for each message that is due
+    #[arg(long, value_name = "SECONDS", default_value_t = 10, value_parser = clap::value_parser!(u64).range(1..=60))]
+    pub patience: u64,
+    #[command(flatten)]
+    pub report: ReportArguments,
+}
+
+#[derive(Debug, Args)]
+pub struct DcsArguments {
+    /// Where to wait for the DCS to connect [default: our own DCS, started for the run]
+    #[arg(value_name = "ADDR")]
+    pub address: Option<String>,
+    /// The centre's API, for the cases that need a dispatcher
+    #[arg(long, value_name = "URL", requires_all = ["address", "token"])]
+    pub api_url: Option<String>,
+    /// The token that opens the centre's API
+    #[arg(long, requires = "api_url", allow_hyphen_values = true)]
+    pub token: Option<String>,
+    /// How long the DCS has to connect
+    #[arg(long, value_name = "SECONDS", default_value_t = 30, value_parser = clap::value_parser!(u64).range(1..=3600))]
+    pub wait: u64,
+    /// The DCS's keep-alive period [default: 5]
+    #[arg(long, value_name = "SECONDS", requires = "address", value_parser = seconds)]
+    pub t100: Option<Seconds>,
+    /// How much later than T100 its keep-alive may come [default: 3]
+    #[arg(long, value_name = "SECONDS", requires = "address", value_parser = seconds)]
+    pub t101: Option<Seconds>,
+    /// How long it waits for the answer to a keep-alive [default: 3]
+    #[arg(long, value_name = "SECONDS", requires = "address", value_parser = seconds)]
+    pub t102: Option<Seconds>,
+    #[command(flatten)]
+    pub report: ReportArguments,
 }
 
 #[derive(Debug, Args)]
@@ -52,4 +127,9 @@ pub struct DaemonArguments {
     /// Check the configuration and exit
     #[arg(long)]
     pub check: bool,
+}
+
+fn seconds(text: &str) -> Result<Seconds, String> {
+    let number: f64 = text.parse().map_err(|_| "give a number of seconds")?;
+    serde_json::from_value(number.into()).map_err(|error| error.to_string())
 }

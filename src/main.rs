@@ -1,6 +1,7 @@
 //! The `r6dc` command: arguments and wiring. The work is in the crates.
 
 mod cli;
+mod conform;
 mod daemons;
 mod demo;
 mod files;
@@ -30,7 +31,12 @@ async fn main() -> ExitCode {
 }
 
 async fn run(cli: Cli) -> Result<()> {
-    let usual = if matches!(cli.command, Command::Demo(_)) { "warn" } else { "info" };
+    let usual = match cli.command {
+        Command::Demo(_) => "warn,i3=info",
+        // The cases cause faults on purpose, and the report says what came of them.
+        Command::Conform(_) => "off",
+        _ => "info",
+    };
     start_logging(cli.log.as_deref().filter(|filter| !filter.is_empty()).unwrap_or(usual))?;
     match cli.command {
         Command::Demo(arguments) => demo::run(arguments).await,
@@ -38,6 +44,7 @@ async fn run(cli: Cli) -> Result<()> {
         Command::Serve(arguments) => daemons::run::<r6dc_api::Config>(&arguments).await,
         Command::Dac(arguments) => daemons::run::<r6dc_dac::Config>(&arguments).await,
         Command::Swmi(arguments) => daemons::run::<r6dc_swmi::Config>(&arguments).await,
+        Command::Conform(command) => conform::run(command).await,
     }
 }
 

@@ -1,0 +1,14 @@
+//! Conformance runs: each plays one side of an interface, and checks the other, clause by clause.
+//!
+//! Clause numbers are those of PAS 0001-5-4.
+
+mod case;
+pub mod dac;
+pub mod dcs;
+#[cfg(test)]
+mod manual;
+mod peer;
+mod report;
+
+pub use case::{Filter, RunError};
+pub use report::{CaseReport, Report, Verdict};
