@@ -37,9 +37,7 @@ impl Load {
     pub fn handle_event(&mut self, event: &Event) -> Result<()> {
         match event {
             Event::CallUpdated { call } if call.state == CallState::Connected => {
-                if self.connected.insert(call.id) {
-                    self.to_hang_up.push_back(call.id);
-                }
+                self.to_hang_up.extend(self.connected.insert(call.id).then_some(call.id));
             }
             Event::CallUpdated { call } if call.state == CallState::Ended => {
                 let normal = call.cause.as_ref().is_some_and(|cause| cause.code == "call_over");
