@@ -275,7 +275,7 @@ mod tests {
             ("count = 16", "count = 0", "gates[0].count"),
             ("count = 16", "count = 5000", "at most 4096 gates"),
             ("count = 16", second_run, "gates.first_id: 16 is used twice"),
-            ("first_id = 1", "first_id = 65530", "gates[0].count"),
+            ("first_id = 1\n", "first_id = 65530\n", "gates[0].count"),
             ("101900001", "999999990", "gates[0].count"),
             ("# first_port = 7200", "first_port = 65521", "rtp.first_port: for 19 gates write 1 to 65517"),
             ("cell = 16", "cel = 16", "unknown field `cel`"),

@@ -86,6 +86,8 @@ pub(crate) struct Gate {
     /// `None` while the gate is free.
     transaction: Option<Transaction>,
     next_reference: CallReference,
+    /// The private call was pre-empted. Until then the gate waits to see at which end.
+    preemption: Option<Instant>,
     /// The group that the DCS put the gate in. It outlasts a private call that pre-empts it (5.8.3.4).
     installed: Option<Installed>,
     /// The activation that the gate takes part in.
@@ -138,6 +140,7 @@ impl Gate {
             keyed: false,
             transaction: None,
             next_reference: CallReference::MIN,
+            preemption: None,
             installed: None,
             heard: None,
             circuit: Circuit::new(now, ssrc),
@@ -157,14 +160,21 @@ impl Gate {
     pub fn deadline(&self) -> Instant {
         let circuit = self.circuit.poll_timeout();
         let tone = self.tone.as_ref().map(TonePlayer::deadline);
-        earliest([Some(circuit), self.terminal.poll_timeout(), tone, self.isolations.deadline()])
-            .unwrap_or(circuit)
+        earliest([
+            Some(circuit),
+            self.terminal.poll_timeout(),
+            tone,
+            self.isolations.deadline(),
+            self.preemption,
+        ])
+        .unwrap_or(circuit)
     }
 
     pub fn handle_timeout(&mut self, cx: &mut Context) {
         self.end_isolations(cx);
         self.supervise_circuit(cx);
         self.play_tone(cx);
+        self.resolve_preemption(cx);
         self.terminal.handle_timeout(cx.now);
     }
 
@@ -242,15 +252,12 @@ impl Gate {
     }
 
     fn follow_terminal(&mut self, cx: &mut Context) {
-        let mut next = self.terminal.poll_event();
-        while let Some(event) = next {
-            next = self.terminal.poll_event();
-            self.on_event(cx, event, next.as_ref());
-            next = next.or_else(|| self.terminal.poll_event());
+        while let Some(event) = self.terminal.poll_event() {
+            self.on_event(cx, event);
         }
     }
 
-    fn on_event(&mut self, cx: &mut Context, event: Air, following: Option<&Air>) {
+    fn on_event(&mut self, cx: &mut Context, event: Air) {
         match event {
             Air::Registered => self.registration_refusal = None,
             Air::Unregistered => self.on_unregistered(cx),
@@ -270,9 +277,7 @@ impl Gate {
             Air::Incoming(call) => self.on_incoming(cx, call),
             Air::Alerting => self.on_alerting(cx),
             Air::Connected { priority, encrypted } => self.connect(cx, priority, encrypted),
-            Air::Released { cause } => {
-                self.on_released(cx, cause, matches!(following, Some(Air::Incoming(_))))
-            }
+            Air::Released { cause } => self.on_released(cx, cause),
             Air::TransferRefused(cause) => self.on_transfer_refused(cx, cause),
             Air::RequestEnded { failure } => self.on_errand_ended(cx, failure),
 

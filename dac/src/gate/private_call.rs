@@ -15,6 +15,10 @@ use super::{
 };
 use crate::{cause, outbox::refusal};
 
+/// The air interface gives both parties of a pre-empted call the same cause. At the end that was taken, the
+/// new call comes right behind it.
+const PREEMPTION_WAIT: Duration = Duration::from_millis(100);
+
 impl Gate {
     pub(super) fn place_call(
         &mut self,
@@ -87,12 +91,13 @@ impl Gate {
 
     pub(super) fn on_incoming(&mut self, cx: &mut Context, call: IncomingCall) {
         // The gate's availability changed while the call was on its way.
-        if !self.admits_calls(cx) || (!self.reaches_dcs(cx) && self.transaction.is_some()) {
+        if !self.admits_calls(cx) || (!self.reaches_dcs(cx) && self.installed.is_some()) {
             return self.command(cx, Command::HangUp);
         }
         self.suspend_group(cx, Cause::CallOver);
-        // The incoming call wins every collision (5.8.1.3).
-        self.end(cx, Cause::PriorityIncoming);
+        // A pre-empted call ends normally (5.8.1.2.1); a set-up has lost a collision (5.8.1.3).
+        let connected = self.connected_reference().is_some();
+        self.end(cx, if connected { Cause::CallOver } else { Cause::PriorityIncoming });
         self.key(cx, false);
         let IncomingCall { caller, display, subaddress, priority, from_pabx, .. } = call;
         let (gate, reference) = (self.info.id, self.begin(Procedure::Incoming, Phase::Offered, priority));
@@ -108,18 +113,20 @@ impl Gate {
         }
     }
 
-    /// `displaced` says that an incoming call takes the gate.
-    pub(super) fn on_released(&mut self, cx: &mut Context, cause: AirCause, displaced: bool) {
-        let Some(open) = self.private_call() else { return };
-        let cause = match open.phase {
-            _ if !self.terminal.is_registered() => Self::loss_cause(cx),
-            // 5.8.1.2.1
-            Phase::Connected if displaced => Cause::CallOver,
-            // 5.8.1.3
-            _ if displaced => Cause::PriorityIncoming,
-            _ => cause::from_air(cause),
-        };
-        self.end(cx, cause);
+    pub(super) fn on_released(&mut self, cx: &mut Context, cause: AirCause) {
+        match cause {
+            _ if self.private_call().is_none() => {}
+            _ if !self.terminal.is_registered() => self.end(cx, Self::loss_cause(cx)),
+            AirCause::TERMINAL_PREEMPTED => self.preemption = Some(cx.now + PREEMPTION_WAIT),
+            _ => self.end(cx, cause::from_air(cause)),
+        }
+    }
+
+    /// No call came for the gate, so it was the other party that was taken.
+    pub(super) fn resolve_preemption(&mut self, cx: &mut Context) {
+        if self.preemption.is_some_and(|due| due <= cx.now) {
+            self.end(cx, Cause::DistantPreempted);
+        }
     }
 
     fn private_call(&self) -> Option<Transaction> {

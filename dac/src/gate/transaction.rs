@@ -169,7 +169,7 @@ impl Gate {
     pub(super) fn end(&mut self, cx: &mut Context, cause: Cause) {
         self.on_reception(cx, false);
         self.cut_off_press(cx);
-        (self.tone, self.heard) = (None, None);
+        (self.tone, self.heard, self.preemption) = (None, None, None);
         let Some(Transaction { reference, procedure, withdrawn, .. }) = self.transaction.take() else {
             return;
         };
