@@ -197,6 +197,7 @@ impl Network {
         while let Some(timer) = self.timers.pop_expired(cx.now) {
             match timer {
                 Timer::Walk => self.release(cx, "the DAC did not answer a configuration request"),
+                Timer::WalkAgain => self.continue_walk(cx),
                 Timer::Gate(gate) => self.guard_expired(cx, gate),
                 // The next review queues the channel again.
                 Timer::Rejoin(channel) => drop(self.channels.edit(&channel)),
@@ -255,8 +256,8 @@ impl Network {
             DacMessage::Connect { gate, reference, encrypted, priority } => {
                 self.call_connected(cx, gate, reference, priority, encrypted);
             }
-            DacMessage::End { gate: Some(gate), reference: Some(_), cause, .. } => {
-                self.ended(cx, gate, cause)
+            DacMessage::End { gate: Some(gate), reference: Some(reference), cause, .. } => {
+                self.ended(cx, gate, reference, cause)
             }
             DacMessage::End { gate: Some(gate), reference: None, cause, request } => {
                 self.refused(cx, gate, cause, request.as_deref());

@@ -1,7 +1,9 @@
-//! The DCS against a scripted DAC, under a virtual clock.
+//! The DCS against a scripted DAC, and against the real one with a simulated network, under a virtual clock.
 
 mod calls;
 mod groups;
 mod link;
+mod procedures;
 mod random;
+mod region;
 mod rig;

@@ -70,7 +70,9 @@ async fn a_talkgroup_outlives_each_isolation_of_its_gate_or_its_position() {
     assert!(clip.find_in(&dispatcher.heard().await).is_err());
     system.simulator.delete(&fault).await;
     centre.has("channels", json!({"id": radio.channel, "joined": true})).await;
-    radio.say(&clip.repeated(2)).await;
+    // Nothing tells the centre of this fault (6.1.4), so the first words may come too early.
+    radio.say(&Clip::load(Clip::OTHER)).await;
+    radio.say(&clip).await;
     dispatcher.hears(&clip).await;
 
     system.fault(json!({"kind": "positions_down"})).await;

@@ -78,7 +78,8 @@ async fn a_sequential_scan_stays_until_resumed_and_a_priority_scan_is_interrupte
     let mut dispatcher = system.dispatcher(&scan).await;
     fire.say(&chatter).await;
     hears(&scan, &fire.address).await;
-    police.say(&wanted.repeated(3)).await;
+    police.say(&Clip::load(Clip::OTHER).repeated(2)).await;
+    police.say(&wanted).await;
     centre.has("channels", json!({"id": police.channel, "active": true})).await;
     hears(&scan, &fire.address).await;
     centre.post(&format!("/api/v1/scans/{scan}/resume"), json!({})).await;

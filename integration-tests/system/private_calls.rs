@@ -65,12 +65,9 @@ async fn calls_carry_their_parties_priority_subaddress_and_cause() {
 }
 
 #[tokio::test]
-async fn a_dispatcher_listens_in_transfers_intrudes_and_clears() {
+async fn a_dispatcher_listens_in_on_a_silent_call() {
     let system = System::running().await;
-    let (centre, radio, other) = (&system.centre, system.radio(), system.colleague());
-    let [up, down] = [Clip::FROM_RADIO, Clip::FROM_DISPATCHER].map(Clip::load);
-
-    let watched = system.outsider();
+    let (centre, watched) = (&system.centre, system.outsider());
     watched.set(json!({"auto_answer": false})).await;
     let call = system.create("calls", json!({"to": [watched.address], "silent": true})).await;
     centre.call_is(&call, "connected").await;
@@ -78,7 +75,13 @@ async fn a_dispatcher_listens_in_transfers_intrudes_and_clears() {
     centre.post(&format!("/api/v1/calls/{call}/listen"), json!({"seconds": 4})).await;
     // What a police radio's microphone picks up.
     dispatcher.hears(&Clip::load("police-1")).await;
-    system.hang_up(&call).await;
+}
+
+#[tokio::test]
+async fn a_dispatcher_transfers_a_call_intrudes_on_it_and_clears_it() {
+    let system = System::running().await;
+    let (centre, radio, other) = (&system.centre, system.radio(), system.colleague());
+    let [up, down] = [Clip::FROM_RADIO, Clip::FROM_DISPATCHER].map(Clip::load);
 
     radio.press("call").await;
     let call = id(&system.answer().await);
@@ -89,8 +92,7 @@ async fn a_dispatcher_listens_in_transfers_intrudes_and_clears() {
 
     let call = system.create("intrusions", json!({"caller": radio.address})).await;
     assert_eq!(centre.call_is(&call, "connected").await["intrusion"], true);
-    dispatcher.join(&call).await;
-    dispatcher.heard().await;
+    let mut dispatcher = system.dispatcher(&call).await;
     radio.say(&up).await;
     tokio::join!(dispatcher.hears(&up), other.hears(&up));
     system.falls_quiet().await;

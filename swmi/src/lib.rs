@@ -17,7 +17,9 @@ pub use self::{
     clips::{Service, Speech},
     config::{AnswerConfig, Config, EXAMPLE, RadioConfig, TOKEN_PLACEHOLDER, TrafficConfig},
     faults::{ActiveFault, Fault, FaultError, FaultId},
-    radio::{Action, CallState, CallStatus, EmergencyState, RadioError, RadioStatus, ReceivedMessage, Selection},
+    radio::{
+        Action, CallState, CallStatus, EmergencyState, RadioError, RadioStatus, ReceivedMessage, Selection,
+    },
     server::{Handle, Server, Stopped},
     simulator::Simulator,
 };

@@ -3,14 +3,14 @@
 use std::collections::{BTreeSet, VecDeque};
 
 use r6dc_r6::i3::{
-    Cause, ConfigObject, ConfigQuery, DacMessage, DcOrganisationId, DcsMessage, GateId, GateInfo, HandlerId,
-    ObjectClass, TrunkId,
+    Cause, CauseFamily, ConfigObject, ConfigQuery, DacMessage, DcOrganisationId, DcsMessage, GateId,
+    GateInfo, HandlerId, ObjectClass, TrunkId,
 };
 
 use super::{
     Network,
     gate::{Gate, Task},
-    timers::Timer,
+    timers::{PAUSE, Timer},
 };
 use crate::{Refusal, context::Context};
 
@@ -100,7 +100,13 @@ impl Network {
     pub(super) fn configuration_refused(&mut self, cx: &mut Context, cause: Cause) {
         let query = self.walk.as_ref().and_then(|walk| walk.queries.front());
         tracing::warn!(network = %self.config.id, ?query, %cause, "the DAC refused a configuration request");
-        if self.walk.is_some() { self.answered(cx) } else { self.moved(Err(Refusal::Network(cause))) }
+        if self.walk.is_none() {
+            self.moved(Err(Refusal::Network(cause)));
+        } else if cause.family() == CauseFamily::Temporary {
+            self.timers.start(Timer::WalkAgain, cx.now + PAUSE);
+        } else {
+            self.answered(cx);
+        }
     }
 
     /// Gives the message back, unless it must wait.
@@ -151,7 +157,7 @@ impl Network {
         }
     }
 
-    fn continue_walk(&mut self, cx: &mut Context) {
+    pub(super) fn continue_walk(&mut self, cx: &mut Context) {
         if let Some(&query) = self.walk.as_ref().and_then(|walk| walk.queries.front()) {
             self.send(DcsMessage::ConfigurationReq { query });
             self.timers.start(Timer::Walk, cx.now + self.config.guards.reply.get());

@@ -163,7 +163,10 @@ impl Network {
                     Some(channel) => {
                         self.require_link().and_then(|()| self.release_channel(cx, ticket, &channel))
                     }
-                    None => Ok(self.close_emergency(cx, id, EmergencyState::Cleared)),
+                    None => {
+                        self.close_emergency(cx, id, EmergencyState::Cleared);
+                        Ok(())
+                    }
                 }
             }
             (_, Some((cell, organisation))) => {

@@ -31,6 +31,7 @@ impl Network {
         for call in self.jobs.calls().collect::<Vec<_>>() {
             self.end_call(call, Cause::LinkFailure);
         }
+        self.timers.stop(Timer::WalkAgain);
         self.moves.clear();
         self.trunks.values_mut().for_each(|trunk| trunk.deliveries.clear());
         self.fail_commands(cx, &Refusal::LinkDown(self.config.id.clone()));

@@ -34,7 +34,10 @@ impl Network {
         let result = match command {
             Command::Dial(dial) => self.dial(cx, dial).map(About::Call),
             Command::Answer(id) => self.answer(cx, id).map(|()| About::Call(id)),
-            Command::HangUp(id) => Ok(self.hang_up(cx, id)).map(done),
+            Command::HangUp(id) => {
+                self.hang_up(cx, id);
+                Ok(About::Nothing)
+            }
             Command::Transfer(id, transfer) => self.transfer(cx, ticket, id, transfer).map(done),
             Command::Listen(id, listen) => self.listen(id, listen.seconds).map(done),
             Command::Tone(id, tone) => self.play_tone(id, tone).map(done),

@@ -13,6 +13,8 @@ use crate::{CallId, ChannelId, EmergencyId, MessageId, Ticket};
 
 /// For the network to decide an emergency by itself.
 pub(super) const DECISION: Duration = Duration::from_secs(30);
+/// Before a configuration request that met a passing fault is repeated.
+pub(super) const PAUSE: Duration = Duration::from_secs(1);
 /// For a person to answer. The network's own timer should run out first.
 pub(super) const RINGING: Duration = Duration::from_secs(120);
 /// For a gate to come free for an outgoing call.
@@ -25,6 +27,7 @@ pub(super) const COMMAND: Duration = Duration::from_secs(45);
 #[derive(Debug, Clone, PartialEq, Eq, PartialOrd, Ord)]
 pub(super) enum Timer {
     Walk,
+    WalkAgain,
     Gate(GateId),
     Rejoin(ChannelId),
     Queued(CallId),

@@ -72,10 +72,14 @@ impl Network {
         }
     }
 
-    /// A gate has one transaction at a time, so it is free now, whichever reference we held.
-    pub(super) fn ended(&mut self, cx: &Context, id: GateId, cause: Cause) {
+    /// The end of another transaction is ignored (5.8.1.4.1), unless the reference that we hold is in doubt.
+    pub(super) fn ended(&mut self, cx: &Context, id: GateId, reference: CallReference, cause: Cause) {
         match self.gates.get(&id) {
             Some(gate) if gate.task == Task::Resetting => {}
+            Some(gate)
+                if gate.reference.is_some_and(|held| held != reference)
+                    && gate.check.is_none()
+                    && !matches!(gate.task, Task::Leaving(_)) => {}
             Some(gate) if !gate.info.registered => self.vacate(cx, id, Task::Unknown, cause),
             Some(_) if cause == Cause::ProtocolError => self.restart(cx, id, cause),
             Some(_) => self.vacate(cx, id, Task::Free, cause),

@@ -96,3 +96,10 @@ fn activity_and_talkers_are_shown_until_the_link_is_lost() {
     rig.disconnect();
     assert!(!rig.channel(102).active && !rig.channel(101).traffic.receiving);
 }
+
+#[test]
+fn c5_8_1_4_1_the_end_of_another_transaction_is_ignored() {
+    let mut rig = Rig::in_group(2, 0);
+    assert_eq!(rig.say(end(G1, Some(R8), Cause::CallOver)), []);
+    assert!(rig.channel(101).joined);
+}

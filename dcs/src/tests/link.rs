@@ -104,3 +104,12 @@ fn each_network_has_its_own_link_and_channels() {
     let dial = Dial { to: vec![RADIO], ..Dial::default() };
     assert_eq!(dcs.dial(now, dial), Err(Refusal::NoGate("south".into())));
 }
+
+#[test]
+fn c5_5_3_1_a_query_that_meets_a_passing_fault_is_repeated() {
+    let mut rig = Rig::unconnected(1, 0);
+    rig.deaf_to = "DCS_CONFIGURATION_REQ";
+    let first = rig.connect();
+    assert_eq!(rig.say(In::ConfigurationAck { cause: Cause::TemporaryProblem }), []);
+    assert_eq!((rig.advance(1), rig.network().link), (first, LinkState::Down));
+}

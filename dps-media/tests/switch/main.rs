@@ -4,5 +4,6 @@
 
 mod floor;
 mod listening;
+mod merging;
 mod room;
 mod thread;

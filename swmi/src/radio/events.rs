@@ -63,11 +63,14 @@ impl Radio {
         self.answer_at = (self.auto_answer && !silent).then_some(now + self.answer_after);
     }
 
-    /// What an open microphone picks up: the first phrase of the radio's service, over and over.
+    /// What an open microphone picks up: the phrases of the radio's service, one after another.
     fn give_ambience(&mut self, now: Instant, length: Duration) {
         let samples = (length.saturating_sub(AMBIENCE_MARGIN) * SAMPLE_RATE).as_secs() as usize;
-        let clip = &self.service.phrases().exchanges[0][0];
-        self.talker.overhear(now, clip.iter().copied().cycle().take(samples).collect());
+        let clips = self.service.phrases().exchanges.as_flattened();
+        self.talker.overhear(
+            now,
+            clips.iter().flat_map(|clip| clip.iter().copied()).cycle().take(samples).collect(),
+        );
     }
 
     fn keep(&mut self, message: ShortMessage) {
