@@ -5,6 +5,7 @@
 pub mod bearer;
 pub mod message;
 pub mod terminal;
+pub mod transport;
 pub mod vocoder;
 
 use std::time::Duration;

@@ -277,6 +277,10 @@ macro_rules! messages {
                 match self { $(Self::$variant { .. } => $name,)* }
             }
 
+            pub fn codop(&self) -> u8 {
+                match self { $(Self::$variant { .. } => $codop,)* }
+            }
+
             pub fn encode(&self) -> Vec<u8> {
                 let mut writer = Writer::default();
                 match self {$(

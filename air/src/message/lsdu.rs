@@ -15,6 +15,8 @@ messages! {
     0x01 "D_FORCED_LISTENING" [min 3] DForcedListening {}
     0x02 "D_VOICE_STUFFING" DVoiceStuffing { num_block: u8 as Bits<8>, transmit_priority: TransmitPriority as After<4, Bits<4>> }
     0x03 "D_START_SPEECH" DStartSpeech { num_block: u8 as Bits<8>, transmit_priority: TransmitPriority as After<4, Bits<4>> }
+    /// The layout is our own: that of D_VOICE_STUFFING.
+    0x04 "D_VOICE_STUFFING_2" DVoiceStuffing2 { num_block: u8 as Bits<8>, transmit_priority: TransmitPriority as After<4, Bits<4>> }
     0x10 "U_START_SPEECH" UStartSpeech { transmit_priority: TransmitPriority as After<12, Bits<4>> }
     0x11 "U_END_SPEECH_1" [min 3] UEndSpeech1 {}
     0x12 "U_END_SPEECH_2" [min 3] UEndSpeech2 {}
@@ -26,6 +28,7 @@ messages! {
     EndToEnd;
 
     0x01 "TP_ADDRESS" TpAddress { talker: TalkerAddress as Own }
+    0x02 "TP_ALIAS" TpAlias { modifier_number: u8 as Bits<4>, signature: u8 as Bits<4>, rt_alias: [u8; 9] as Own }
     /// `duration` counts steps of 4 s, from 0 for the first.
     0x03 "AMBIENCE_LISTENING" AmbienceListening {
         keypad_locked: bool as Bits<1>,

@@ -51,6 +51,8 @@ messages! {
         group_id: GroupId as Bits<12>,
         coverage_id: Option<u8> as Tagged<0x82, Bits<8>>,
     }
+    0x23 "D_FORCED_REGISTRATION" [min 9] DForcedRegistration { calling_adr: Address as Own }
+    0x25 "D_LOCATION_ACTIVITY_ACK" DLocationActivityAck { status: Status as Own }
     0x31 "D_CALL_ALERT" DCallAlert {}
     /// `subaddress` is our own addition.
     0x32 "D_CALL_SETUP" DCallSetup {
@@ -99,6 +101,7 @@ messages! {
     // Known codops with our own layouts.
     0x0d "U_ABORT" UAbort { cause: Cause as Bits<8> }
     0x12 "D_CALL_WAITING" DCallWaiting { reference: u16 as Bits<16>, priority: CallPriority as Bits<8> }
+    0x24 "U_LOCATION_ACTIVITY" ULocationActivity { status: Status as Own }
     0x30 "U_CALL_SETUP" UCallSetup { setup: CallSetup as Own }
     0x33 "U_CALL_ANSWER" UCallAnswer {}
     0x36 "U_CALL_INTRUSION_PC" UCallIntrusionPc { calling_adr: Address as Own }
@@ -131,9 +134,18 @@ messages! {
     /// Our own use: tells a cell's control channel that an activation is over.
     0xe2 "D_CALL_END" DCallEnd { call: GroupCall as Own }
 
+    // Our own codop, one that is neither named nor reserved.
+    /// Without a `tti` it is a refusal.
+    0x26 "D_TTI_ASSIGNMENT" DTtiAssignment {
+        rti: u16 as Bits<16>,
+        cause: Cause as Bits<8>,
+        tti: Option<u16> as Tagged<0x05, Bits<16>>,
+    }
+
     // Short uplink messages. Only their 4-bit codes are known; the codop is F0 plus that code.
     0xf4 "U_CALL_ACCEPTED" UCallAccepted { reference: u16 as Bits<16> }
     0xf5 "U_CALL_REJECTED" UCallRejected { reference: u16 as Bits<16> }
+    0xf6 "U_ANSWER_TO_PAGING" UAnswerToPaging {}
     0xf8 "U_GROUP_ACTIVATION" UGroupActivation { group: GroupHeader as Own }
     0xf9 "U_ECH_ACTIVATION" UEchActivation { cell: CellId as Bits<16> }
     /// This and the next go in a connection, not on the DACH, so that the dispatcher learns the outcome.
@@ -141,4 +153,31 @@ messages! {
     0xfb "U_EMERGENCY_NAK" UEmergencyNak { address: Address as Own }
     /// What the terminal does about messages to its implicit address.
     0xfc "U_ATTACH" UAttach { allows_messages: bool as After<6, Bits<1>>, requests_messages: bool as Bits<1> }
+    0xfd "U_DETACH" UDetach { cause: Cause as Bits<8> }
+}
+
+impl Tsdu {
+    /// The transport access point of the message's application. The numbering is our own, but for the BCH's 0.
+    pub fn tsap(&self) -> u8 {
+        match self.codop() {
+            0x90..=0x97 => 0,
+            0x20..=0x2f | 0x70..=0x72 | 0x77 | 0x78 | 0xf6 | 0xfc | 0xfd => 1,
+            0x30..=0x3f | 0x73..=0x76 | 0xf4 | 0xf5 => 2,
+            0x52..=0x54 | 0x56 | 0x5a | 0x5d | 0x5f | 0x80 | 0x81 | 0x83 | 0xf9..=0xfb => 4,
+            0x50..=0x5f | 0x82..=0x88 | 0xe0..=0xe3 | 0xf8 => 3,
+            0x42..=0x4e | 0x60..=0x68 | 0xc5 => 5,
+            // Messages that several applications share.
+            _ => 6,
+        }
+    }
+
+    /// The traffic channel to which the message sends a terminal.
+    pub fn traffic_channel(&self) -> Option<TrafficChannel> {
+        match self {
+            Self::DCallConnect { channel, .. }
+            | Self::DGroupActivation { channel, .. }
+            | Self::DEchActivation { channel, .. } => Some(*channel),
+            _ => None,
+        }
+    }
 }

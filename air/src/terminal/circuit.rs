@@ -242,6 +242,7 @@ impl Terminal {
                     self.be_listened_to(now, LISTENING_STEP * (u32::from(duration) + 1), transmit_priority);
                 }
             }
+            Block::EndToEnd(EndToEnd::TpAlias { .. }) => {}
             Block::Voice(frame) => self.on_voice(now, Some(frame)),
         }
         if first && self.circuit.floor == Floor::Unknown {
