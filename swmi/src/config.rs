@@ -7,9 +7,9 @@ use r6dc_service::{
     config::{self, ConfigError, Validate, check_unique},
 };
 use r6dc_tetrapol::{Address, CellId, GroupId};
-use serde::Deserialize;
+use serde::{Deserialize, Serialize};
 
-use crate::{Service, network::NetworkConfig};
+use crate::{ChannelQuality, Service, network::NetworkConfig};
 
 /// A commented `network.toml` for a small region. It is valid once [`TOKEN_PLACEHOLDER`] is replaced.
 pub const EXAMPLE: &str = include_str!("../network.toml");
@@ -18,6 +18,8 @@ pub const TOKEN_PLACEHOLDER: &str = "REPLACE-WITH-A-SECRET-TOKEN";
 
 /// Each radio takes a TTI, and lines need some too.
 const MOST_RADIOS: usize = 10_000;
+/// What TP_ALIAS holds, in octets.
+const LONGEST_ALIAS: usize = 9;
 
 #[derive(Debug, Clone, Deserialize)]
 #[serde(deny_unknown_fields)]
@@ -89,6 +91,23 @@ pub struct RadioConfig {
     /// The selected group. Without one, the radio only takes part in private calls.
     pub group: Option<GroupId>,
     pub service: Service,
+    /// Shown to those who hear it talk. Several radios each get their number after it.
+    pub alias: Option<String>,
+    #[serde(default)]
+    pub bearer: Bearer,
+    #[serde(default)]
+    pub channel: ChannelQuality,
+}
+
+/// How a simulated radio reaches the network.
+#[derive(Debug, Clone, Copy, Default, PartialEq, Eq, Deserialize, Serialize)]
+#[serde(rename_all = "snake_case")]
+pub enum Bearer {
+    /// Frames on its cell's channels.
+    #[default]
+    Radio,
+    /// Whole messages, at once and without loss. It costs less, for load tests.
+    Line,
 }
 
 impl RadioConfig {
@@ -98,6 +117,20 @@ impl RadioConfig {
 
     pub fn addresses(&self) -> impl Iterator<Item = Address> {
         (self.address.get()..).take(self.count.into()).map_while(Address::new)
+    }
+
+    /// A terminal in a line cell is on a line, whatever `bearer` says.
+    pub fn is_on_air(&self, network: &NetworkConfig) -> bool {
+        self.bearer == Bearer::Radio && !network.cells.iter().any(|cell| cell.id == self.cell && cell.line)
+    }
+
+    /// The alias of one of [`Self::addresses`].
+    pub(crate) fn alias_of(&self, address: Address) -> Option<String> {
+        let alias = self.alias.as_ref()?;
+        Some(match self.count {
+            1 => alias.clone(),
+            _ => format!("{alias}{}", address.get() - self.address.get() + 1),
+        })
     }
 
     fn check(&self, network: &NetworkConfig) -> Result<(), ConfigError> {
@@ -114,6 +147,18 @@ impl RadioConfig {
                 return invalid("cell", format!("cell {cell} is for lines; choose a radio cell"));
             }
             Some(_) => {}
+        }
+        if !self.is_on_air(network) && !self.channel.is_perfect() {
+            return invalid("channel", "a line has no radio channel; remove the key".into());
+        }
+        if let Some(alias) = self.addresses().last().and_then(|last| self.alias_of(last)) {
+            if !(1..=LONGEST_ALIAS).contains(&alias.len()) {
+                let problem = format!("{alias:?} must take 1 to {LONGEST_ALIAS} bytes of UTF-8");
+                return invalid("alias", problem);
+            }
+            if alias.contains(char::is_control) {
+                return invalid("alias", format!("{alias:?} holds a control character; remove it"));
+            }
         }
         if let Some(group) = self.group {
             let Some(talkgroup) = network.talkgroup(group) else {
@@ -208,6 +253,11 @@ mod tests {
             ("cell = 1\n", "cell = 16\n", "cell 16 is for lines"),
             ("group = 101", "group = 999", "there is no group 999"),
             ("group = 101", "group = 301", "101510001 has no right to group 301"),
+            ("cell = 1\n", "cell = 1\nchannel.bit_error_rate = 2\n", "a fraction from 0 to 0.5"),
+            ("cell = 1\n", "cell = 1\nchannel.bit_error_rate = nan\n", "a fraction from 0 to 0.5"),
+            ("cell = 16\n", "cell = 16\nchannel.coverage = false\n", "a line has no radio channel"),
+            ("\"Engine \"", "\"Fire unit\"", "\"Fire unit2\" must take 1 to 9 bytes"),
+            ("\"Engine \"", "\"A\\u0000\"", "control character"),
             ("[1, 2, 3, 16]", "[2, 3, 16]", "group 101 is not heard in cell 1"),
         ] {
             let file = good.replacen(right, wrong, 1);

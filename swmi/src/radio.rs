@@ -23,7 +23,7 @@ pub use self::interface::{
     Action, CallState, CallStatus, EmergencyState, RadioError, RadioStatus, ReceivedMessage, Selection,
 };
 use self::{loudspeaker::Loudspeaker, requests::Requests, talker::Talker};
-use crate::{Config, RadioConfig, Service, wav};
+use crate::{Bearer, ChannelQuality, Config, RadioConfig, Service, wav};
 
 #[derive(Debug, Default)]
 struct Reception {
@@ -46,10 +46,12 @@ pub(crate) struct Radio {
     service: Service,
     pabx: bool,
     cell: CellId,
+    bearer: Bearer,
     centre: Address,
     callback_status: u8,
     answer_after: Duration,
 
+    channel: ChannelQuality,
     power: bool,
     auto_answer: bool,
     hidden: bool,
@@ -72,6 +74,7 @@ pub(crate) struct Radio {
 
 impl Radio {
     pub fn new(address: Address, radio: &RadioConfig, config: &Config) -> Self {
+        let bearer = if radio.is_on_air(&config.network) { Bearer::Radio } else { Bearer::Line };
         let mut terminal = TerminalConfig::new(address, radio.cell);
         // The longest recording must fit in one transmission, with its flush.
         terminal.timers.t600 = Seconds::from_secs(wav::LONGEST_SECONDS + 5);
@@ -80,9 +83,11 @@ impl Radio {
             service: radio.service,
             pabx: config.network.subscriber(address).is_some_and(|subscriber| subscriber.pabx),
             cell: radio.cell,
+            bearer,
             centre: config.centre,
             callback_status: config.callback_status,
             answer_after: config.answer.after.get(),
+            channel: radio.channel,
             power: true,
             auto_answer: config.answer.automatic,
             hidden: false,
@@ -124,6 +129,14 @@ impl Radio {
         self.power
     }
 
+    pub fn is_on_air(&self) -> bool {
+        self.bearer == Bearer::Radio
+    }
+
+    pub fn channel(&self) -> ChannelQuality {
+        self.channel
+    }
+
     pub fn has_link(&self) -> bool {
         self.has_link
     }
@@ -144,6 +157,8 @@ impl Radio {
             service: self.service,
             pabx: self.pabx,
             cell: self.cell,
+            bearer: self.bearer,
+            channel: self.channel(),
             power: self.power,
             registered: self.terminal.is_registered(),
             mode: self.terminal.mode(),

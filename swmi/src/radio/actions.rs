@@ -11,6 +11,8 @@ impl Radio {
     pub fn handle_action(&mut self, now: Instant, action: Action) -> Result<(), RadioError> {
         match action {
             Action::Power(on) => self.switch(now, on),
+            Action::Channel(quality) if self.is_on_air() || quality.is_perfect() => self.channel = quality,
+            Action::Channel(_) => return Err(RadioError::OnLine),
             Action::AutoAnswer(on) => {
                 self.auto_answer = on;
                 let rings = on && self.call_state() == Some(CallState::Ringing);

@@ -8,7 +8,7 @@ use r6dc_tetrapol::{
 use serde::{Deserialize, Serialize};
 
 use super::{requests::MOST_UNSENT, talker::MOST_UTTERANCES};
-use crate::{Service, Speech};
+use crate::{Bearer, ChannelQuality, Service, Speech};
 
 /// What a radio's user can be asked to do.
 #[derive(Debug, Clone, PartialEq, Eq)]
@@ -36,6 +36,8 @@ pub enum Action {
     ManualKey(Option<u32>),
     AutoAnswer(bool),
     Power(bool),
+    /// Changes its path to the base station.
+    Channel(ChannelQuality),
 }
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Deserialize)]
@@ -65,6 +67,8 @@ pub enum RadioError {
     TextTooLong,
     #[error("the radio has no right to that group or channel, or it is not open in the radio's cell")]
     NotOffered,
+    #[error("the terminal is on a line, which has no radio channel")]
+    OnLine,
     #[error(transparent)]
     Refused(#[from] Refusal),
 }
@@ -77,6 +81,8 @@ pub struct RadioStatus {
     /// It stands for a PABX gateway.
     pub pabx: bool,
     pub cell: CellId,
+    pub bearer: Bearer,
+    pub channel: ChannelQuality,
     pub power: bool,
     pub registered: bool,
     pub mode: SystemMode,

@@ -144,9 +144,11 @@ impl From<RadioError> for Problem {
             RadioError::TextTooLong | RadioError::Refused(Refusal::Invalid(_)) => {
                 StatusCode::UNPROCESSABLE_ENTITY
             }
-            RadioError::Off | RadioError::NotOffered | RadioError::NobodyListens | RadioError::Refused(_) => {
-                StatusCode::CONFLICT
-            }
+            RadioError::Off
+            | RadioError::OnLine
+            | RadioError::NotOffered
+            | RadioError::NobodyListens
+            | RadioError::Refused(_) => StatusCode::CONFLICT,
         };
         Self::new(status, error)
     }

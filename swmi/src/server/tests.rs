@@ -11,7 +11,7 @@ use r6dc_air::{
     terminal::{Terminal, TerminalConfig},
 };
 use r6dc_tetrapol::CellId;
-use serde_json::Value;
+use serde_json::{Value, json};
 use tokio::{
     io::{AsyncReadExt, AsyncWriteExt},
     net::TcpStream,
@@ -127,6 +127,22 @@ async fn a_setting_stays_until_it_is_named_again() {
 }
 
 #[tokio::test]
+async fn a_change_of_channel_leaves_the_other_keys() {
+    let server = Running::start().await;
+    for (change, fade_every) in [
+        (r#"{"channel":{"bit_error_rate":0.01,"fade_every":2}}"#, Some(2.0)),
+        (r#"{"channel":{"coverage":true}}"#, Some(2.0)),
+        (r#"{"channel":{"fade_every":null}}"#, None),
+    ] {
+        assert_eq!(server.send("PATCH", "/101510001", change).await.0, 200);
+        assert_eq!(
+            server.get("/101510001").await["channel"],
+            json!({ "bit_error_rate": 0.01, "fade_every": fade_every, "fade_length": 0.1, "coverage": true })
+        );
+    }
+}
+
+#[tokio::test]
 async fn bad_requests_get_problems_that_name_the_cause() {
     let server = Running::start().await;
     for (method, path, body, status, cause) in [
@@ -145,6 +161,9 @@ async fn bad_requests_get_problems_that_name_the_cause() {
             422,
             "1000 bytes",
         ),
+        ("PATCH", "/101510001", br#"{"channel":{"bit_error_rate":2}}"#.to_vec(), 422, "0 to 0.5"),
+        ("PATCH", "/101510001", br#"{"channel":{"ber":0.1}}"#.to_vec(), 422, "unknown field `ber`"),
+        ("PATCH", "/101800001", br#"{"channel":{"coverage":false}}"#.to_vec(), 409, "on a line"),
         ("POST", "/101510001/select", vec![], 422, "give one of"),
         ("POST", "/101510001/select", br#"{"group":301}"#.to_vec(), 409, "no right"),
         ("POST", "/faults", br#"{"kind":"i3_down","seconds":1}"#.to_vec(), 409, "r6dc demo"),

@@ -7,13 +7,16 @@ use axum::{
     routing::{MethodRouter, post},
 };
 use r6dc_air::terminal::CallRequest;
-use r6dc_service::http::{JsonBody, Problem};
+use r6dc_service::{
+    Seconds,
+    http::{JsonBody, Problem},
+};
 use r6dc_tetrapol::{Address, CallPriority, GroupId, Recipient, StatusContent, SubAddress};
 use serde::{Deserialize, Deserializer, de::Error};
 use serde_json::Value;
 
 use super::{Accepted, Api};
-use crate::{Action, RadioStatus, Selection};
+use crate::{Action, BitErrorRate, ChannelQuality, RadioStatus, Selection};
 
 /// A button that takes no body.
 pub(super) fn press(action: Action) -> MethodRouter<Api> {
@@ -99,9 +102,32 @@ pub(super) struct Settings {
     /// A null takes the key away; a missing field leaves it.
     #[serde(deserialize_with = "present")]
     manual_key: Option<Option<u32>>,
+    channel: Option<ChannelChange>,
 }
 
-fn present<'de, D: Deserializer<'de>>(input: D) -> Result<Option<Option<u32>>, D::Error> {
+#[derive(Default, Deserialize)]
+#[serde(default, deny_unknown_fields)]
+struct ChannelChange {
+    bit_error_rate: Option<BitErrorRate>,
+    /// A null ends the fades.
+    #[serde(deserialize_with = "present")]
+    fade_every: Option<Option<Seconds>>,
+    fade_length: Option<Seconds>,
+    coverage: Option<bool>,
+}
+
+impl ChannelChange {
+    fn applied_to(self, old: ChannelQuality) -> ChannelQuality {
+        ChannelQuality {
+            bit_error_rate: self.bit_error_rate.unwrap_or(old.bit_error_rate),
+            fade_every: self.fade_every.unwrap_or(old.fade_every),
+            fade_length: self.fade_length.unwrap_or(old.fade_length),
+            coverage: self.coverage.unwrap_or(old.coverage),
+        }
+    }
+}
+
+fn present<'de, D: Deserializer<'de>, T: Deserialize<'de>>(input: D) -> Result<Option<Option<T>>, D::Error> {
     Option::deserialize(input).map(Some)
 }
 
@@ -110,6 +136,14 @@ pub(super) async fn set(
     Path(address): Path<Address>,
     JsonBody(settings): JsonBody<Settings>,
 ) -> Result<Json<RadioStatus>, Problem> {
+    if let Some(change) = settings.channel {
+        // One job reads and writes, so that two requests for different keys both hold.
+        let changed = api.simulator.ask(move |simulator, now| {
+            let quality = change.applied_to(simulator.radio(address)?.channel);
+            simulator.handle_action(now, address, Action::Channel(quality))
+        });
+        changed.await??;
+    }
     let changes = [
         settings.manual_key.map(Action::ManualKey),
         settings.hidden.map(Action::HideIdentity),
