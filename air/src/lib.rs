@@ -3,6 +3,8 @@
 //! Clause numbers are those of PAS 0001-3-1 unless another part is named.
 
 pub mod bearer;
+pub mod frame;
+pub mod link;
 pub mod message;
 pub mod terminal;
 pub mod transport;
