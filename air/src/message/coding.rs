@@ -1,4 +1,4 @@
-//! Bit fields, most significant first, and the codings that layouts are declared with.
+//! The codings that layouts are declared with.
 
 use std::marker::PhantomData;
 
@@ -6,7 +6,8 @@ use r6dc_tetrapol::{
     CallPriority, CellId, CoverageId, GroupId, OpenChannelId, OrganisationId, SystemMode, TransmitPriority,
 };
 
-use super::{Cause, MailId};
+pub(super) use super::cursor::{Reader, Writer};
+use super::{Cause, MailId, fields::Value};
 use crate::bearer::ChannelId;
 
 /// Why octets are not a message.
@@ -21,76 +22,11 @@ pub enum DecodeError {
     Field { message: &'static str, field: &'static str },
 }
 
-pub(super) struct Reader<'a> {
-    octets: &'a [u8],
-    position: usize,
-}
-
-impl<'a> Reader<'a> {
-    pub fn new(octets: &'a [u8]) -> Self {
-        Self { octets, position: 0 }
-    }
-
-    pub fn bits(&mut self, count: usize) -> Option<u32> {
-        let end = self.position + count;
-        let span = self.octets.get(self.position / 8..end.div_ceil(8))?;
-        self.position = end;
-        let window = span.iter().fold(0_u64, |window, &octet| window << 8 | u64::from(octet));
-        Some((window >> (end.next_multiple_of(8) - end) & ((1 << count) - 1)) as u32)
-    }
-
-    /// The next whole octet, left unread.
-    pub fn peek(&self) -> Option<u8> {
-        self.octets.get(self.position.div_ceil(8)).copied()
-    }
-
-    pub fn align(&mut self) {
-        self.position = self.position.next_multiple_of(8);
-    }
-
-    pub fn digits(&mut self, count: usize) -> Option<String> {
-        (0..count).map(|_| char::from_digit(self.bits(4)?, 10)).collect()
-    }
-}
-
-#[derive(Default)]
-pub(super) struct Writer {
-    octets: Vec<u8>,
-    position: usize,
-}
-
-impl Writer {
-    pub fn bits(&mut self, count: usize, value: u32) {
-        for shift in (0..count).rev() {
-            if self.position.is_multiple_of(8) {
-                self.octets.push(0);
-            }
-            self.octets[self.position / 8] |= ((value >> shift) as u8 & 1) << (7 - self.position % 8);
-            self.position += 1;
-        }
-    }
-
-    pub fn align(&mut self) {
-        self.position = self.position.next_multiple_of(8);
-    }
-
-    pub fn digits(&mut self, digits: &str) {
-        for digit in digits.chars().filter_map(|digit| digit.to_digit(10)) {
-            self.bits(4, digit);
-        }
-    }
-
-    /// The octets, padded with zeros to at least `length`.
-    pub fn finish(mut self, length: usize) -> Vec<u8> {
-        self.octets.resize(self.octets.len().max(length), 0);
-        self.octets
-    }
-}
-
 /// One way to lay a `T` out.
 pub(super) trait Coding<T> {
     fn read(reader: &mut Reader) -> Option<T>;
     fn write(value: &T, writer: &mut Writer);
+    fn show(value: &T) -> Value;
 }
 
 /// The only layout that the type has.
@@ -109,6 +45,10 @@ macro_rules! numbers {
             fn write(value: &$type, writer: &mut Writer) {
                 writer.bits(N, u32::from($to(*value)));
             }
+
+            fn show(value: &$type) -> Value {
+                Value::number($to(*value))
+            }
         }
     )*};
 }
@@ -121,7 +61,6 @@ numbers! {
     Cause, |code| Some(Cause(code)), |cause: Cause| cause.0;
     CallPriority, CallPriority::from_code, CallPriority::code;
     SystemMode, |code: usize| SystemMode::ALL.get(code).copied(), |mode| mode as u8;
-    CellId, CellId::new, CellId::get;
     ChannelId, ChannelId::new, ChannelId::get;
     CoverageId, CoverageId::new, CoverageId::get;
     GroupId, GroupId::new, GroupId::get;
@@ -129,6 +68,60 @@ numbers! {
     OpenChannelId, OpenChannelId::new, OpenChannelId::get;
     OrganisationId, OrganisationId::new, OrganisationId::get;
     TransmitPriority, TransmitPriority::new, TransmitPriority::get;
+}
+
+impl<const N: usize> Coding<CellId> for Bits<N> {
+    fn read(reader: &mut Reader) -> Option<CellId> {
+        <Self as Coding<u16>>::read(reader).and_then(CellId::new)
+    }
+
+    fn write(cell: &CellId, writer: &mut Writer) {
+        writer.bits(N, cell.get().into());
+    }
+
+    fn show(cell: &CellId) -> Value {
+        let (format, wide, narrow) = (cell.get() >> 10, cell.get() >> 4 & 63, cell.get() & 15);
+        let (bs_id, rsw_id) = if format == 0 { (wide, narrow) } else { (narrow, wide) };
+        Value::object([
+            ("format", Value::number(format)),
+            ("bs_id", Value::number(bs_id)),
+            ("rsw_id", Value::number(rsw_id)),
+        ])
+    }
+}
+
+/// Sixteen bits, low octet first.
+pub(super) struct Le16;
+
+impl Coding<u16> for Le16 {
+    fn read(reader: &mut Reader) -> Option<u16> {
+        Own::read(reader).map(u16::from_le_bytes)
+    }
+
+    fn write(number: &u16, writer: &mut Writer) {
+        Own::write(&number.to_le_bytes(), writer);
+    }
+
+    fn show(number: &u16) -> Value {
+        Value::number(*number)
+    }
+}
+
+/// A bit without a known meaning that is kept, so that the message is sent again as it came.
+pub(super) struct Spare;
+
+impl Coding<bool> for Spare {
+    fn read(reader: &mut Reader) -> Option<bool> {
+        Bits::<1>::read(reader)
+    }
+
+    fn write(bit: &bool, writer: &mut Writer) {
+        Bits::<1>::write(bit, writer);
+    }
+
+    fn show(_: &bool) -> Value {
+        Value::Absent
+    }
 }
 
 impl<const N: usize> Coding<[u8; N]> for Own {
@@ -142,6 +135,10 @@ impl<const N: usize> Coding<[u8; N]> for Own {
 
     fn write(octets: &[u8; N], writer: &mut Writer) {
         octets.iter().for_each(|&octet| writer.bits(8, octet.into()));
+    }
+
+    fn show(octets: &[u8; N]) -> Value {
+        Value::hex(octets)
     }
 }
 
@@ -158,6 +155,10 @@ impl<const N: usize> Coding<u32> for Digits<N> {
     fn write(number: &u32, writer: &mut Writer) {
         (0..N as u32).rev().for_each(|place| writer.bits(4, number / 10_u32.pow(place) % 10));
     }
+
+    fn show(number: &u32) -> Value {
+        Value::Text(format!("{number:0N$}"))
+    }
 }
 
 /// `N` unused bits, sent as zero and ignored on receipt, then the field.
@@ -172,6 +173,29 @@ impl<const N: usize, T, C: Coding<T>> Coding<T> for After<N, C> {
     fn write(value: &T, writer: &mut Writer) {
         writer.bits(N, 0);
         C::write(value, writer);
+    }
+
+    fn show(value: &T) -> Value {
+        C::show(value)
+    }
+}
+
+/// The field, then `N` unused bits.
+pub(super) struct Before<const N: usize, C>(PhantomData<C>);
+
+impl<const N: usize, T, C: Coding<T>> Coding<T> for Before<N, C> {
+    fn read(reader: &mut Reader) -> Option<T> {
+        let value = C::read(reader)?;
+        reader.bits(N).and(Some(value))
+    }
+
+    fn write(value: &T, writer: &mut Writer) {
+        C::write(value, writer);
+        writer.bits(N, 0);
+    }
+
+    fn show(value: &T) -> Value {
+        C::show(value)
     }
 }
 
@@ -194,6 +218,10 @@ impl<const ID: u8, T, C: Coding<T>> Coding<Option<T>> for Tagged<ID, C> {
             C::write(value, writer);
         }
     }
+
+    fn show(value: &Option<T>) -> Value {
+        value.as_ref().map_or(Value::Absent, C::show)
+    }
 }
 
 /// An optional last field, present when octets remain.
@@ -209,6 +237,10 @@ impl<T, C: Coding<T>> Coding<Option<T>> for Trailing<C> {
             C::write(value, writer);
         }
     }
+
+    fn show(value: &Option<T>) -> Value {
+        value.as_ref().map_or(Value::Absent, C::show)
+    }
 }
 
 /// All the remaining octets.
@@ -221,6 +253,10 @@ impl Coding<Vec<u8>> for Rest {
 
     fn write(octets: &Vec<u8>, writer: &mut Writer) {
         octets.iter().for_each(|&octet| writer.bits(8, octet.into()));
+    }
+
+    fn show(octets: &Vec<u8>) -> Value {
+        Value::hex(octets)
     }
 }
 
@@ -237,74 +273,68 @@ impl<const N: usize, T, C: Coding<T>> Coding<Vec<T>> for Counted<N, C> {
         writer.bits(N, count as u32);
         items[..count].iter().for_each(|item| C::write(item, writer));
     }
+
+    fn show(items: &Vec<T>) -> Value {
+        Value::List(items.iter().map(C::show).collect())
+    }
 }
 
-/// Declares structs whose fields are laid out one after the other.
-macro_rules! records {
-    ($($(#[$meta:meta])* $name:ident { $($(#[$field_meta:meta])* $field:ident: $type:ty as $coding:ty,)* })*) => {$(
-        $(#[$meta])*
-        #[derive(Debug, Clone, PartialEq, Eq)]
-        pub struct $name { $($(#[$field_meta])* pub $field: $type,)* }
+/// A length octet, then that many octets.
+pub(super) struct Octets;
 
-        impl Coding<$name> for Own {
-            fn read(reader: &mut Reader) -> Option<$name> {
-                Some($name { $($field: <$coding as Coding<$type>>::read(reader)?,)* })
-            }
+impl Coding<Vec<u8>> for Octets {
+    fn read(reader: &mut Reader) -> Option<Vec<u8>> {
+        Counted::<8, Bits<8>>::read(reader)
+    }
 
-            fn write(record: &$name, writer: &mut Writer) {
-                $(<$coding as Coding<$type>>::write(&record.$field, writer);)*
-            }
+    fn write(octets: &Vec<u8>, writer: &mut Writer) {
+        Counted::<8, Bits<8>>::write(octets, writer);
+    }
+
+    fn show(octets: &Vec<u8>) -> Value {
+        Value::hex(octets)
+    }
+}
+
+/// A length in octets, then items of `WIDTH` bits, packed and padded to that length.
+pub(super) struct Measured<const WIDTH: usize, C>(PhantomData<C>);
+
+impl<const WIDTH: usize, T, C: Coding<T>> Coding<Vec<T>> for Measured<WIDTH, C> {
+    fn read(reader: &mut Reader) -> Option<Vec<T>> {
+        let bits = 8 * reader.bits(8)? as usize;
+        let items = (0..bits / WIDTH).map(|_| C::read(reader)).collect();
+        reader.bits(bits % WIDTH).and(items)
+    }
+
+    fn write(items: &Vec<T>, writer: &mut Writer) {
+        let count = items.len().min(8 * 255 / WIDTH);
+        writer.bits(8, (count * WIDTH).div_ceil(8) as u32);
+        items[..count].iter().for_each(|item| C::write(item, writer));
+        writer.align();
+    }
+
+    fn show(items: &Vec<T>) -> Value {
+        Value::List(items.iter().map(C::show).collect())
+    }
+}
+
+/// One item, then more while octets remain, `MAX` in all.
+pub(super) struct Several<const MAX: usize, C>(PhantomData<C>);
+
+impl<const MAX: usize, T, C: Coding<T>> Coding<Vec<T>> for Several<MAX, C> {
+    fn read(reader: &mut Reader) -> Option<Vec<T>> {
+        let mut items = vec![C::read(reader)?];
+        while items.len() < MAX && reader.peek().is_some() {
+            items.push(C::read(reader)?);
         }
-    )*};
+        Some(items)
+    }
+
+    fn write(items: &Vec<T>, writer: &mut Writer) {
+        items.iter().take(MAX).for_each(|item| C::write(item, writer));
+    }
+
+    fn show(items: &Vec<T>) -> Value {
+        Value::List(items.iter().map(C::show).collect())
+    }
 }
-pub(super) use records;
-
-/// Declares a family of messages: a codop, then fields. `min` pads a message with zeros to that length.
-macro_rules! messages {
-    (
-        $(#[$meta:meta])* $family:ident;
-        $($(#[$variant_meta:meta])* $codop:literal $name:literal $([min $min:literal])?
-            $variant:ident { $($field:ident: $type:ty as $coding:ty),* $(,)? })*
-    ) => {
-        $(#[$meta])*
-        #[derive(Debug, Clone, PartialEq, Eq)]
-        #[non_exhaustive]
-        pub enum $family { $($(#[$variant_meta])* $variant { $($field: $type,)* },)* }
-
-        impl $family {
-            /// The name in the specification.
-            pub fn name(&self) -> &'static str {
-                match self { $(Self::$variant { .. } => $name,)* }
-            }
-
-            pub fn codop(&self) -> u8 {
-                match self { $(Self::$variant { .. } => $codop,)* }
-            }
-
-            pub fn encode(&self) -> Vec<u8> {
-                let mut writer = Writer::default();
-                match self {$(
-                    Self::$variant { $($field,)* } => {
-                        writer.bits(8, $codop);
-                        $(<$coding as Coding<$type>>::write($field, &mut writer);)*
-                        writer.finish(0 $(+ $min)?)
-                    }
-                )*}
-            }
-
-            /// Octets beyond the last field are ignored: they are padding, or a later version's (4.3.3).
-            pub fn decode(octets: &[u8]) -> Result<Self, DecodeError> {
-                let (&codop, fields) = octets.split_first().ok_or(DecodeError::Empty)?;
-                let reader = &mut Reader::new(fields);
-                match codop {
-                    $($codop => Ok(Self::$variant {$(
-                        $field: <$coding as Coding<$type>>::read(reader)
-                            .ok_or(DecodeError::Field { message: $name, field: stringify!($field) })?,
-                    )*}),)*
-                    _ => Err(DecodeError::UnknownCodop(codop)),
-                }
-            }
-        }
-    };
-}
-pub(super) use messages;

@@ -4,7 +4,11 @@ use r6dc_tetrapol::{
     Address, CallPriority, CellId, FunctionalAddress, OrganisationId, Recipient, StatusContent, ranged_id,
 };
 
-use super::coding::{After, Bits, Coding, Counted, Own, Reader, Tagged, Writer, records};
+use super::{
+    coding::{After, Bits, Coding, Counted, Own, Reader, Tagged, Writer},
+    declare::records,
+    fields::Value,
+};
 
 ranged_id!(
     /// Tells the copies of one message or situation from the next. The network counts them in a circle.
@@ -72,6 +76,10 @@ impl Coding<SituationKind> for Own {
     fn write(kind: &SituationKind, writer: &mut Writer) {
         writer.bits(4, *kind as u32);
     }
+
+    fn show(kind: &SituationKind) -> Value {
+        Value::number(*kind as u8)
+    }
 }
 
 /// `00 code:8`, or `01 length:16` and UTF-8.
@@ -91,6 +99,13 @@ impl Coding<StatusContent> for Own {
                 writer.bits(8, 1);
                 Counted::<16, Bits<8>>::write(&text.clone().into_bytes(), writer);
             }
+        }
+    }
+
+    fn show(content: &StatusContent) -> Value {
+        match content {
+            StatusContent::Code(code) => Value::inline([("code", Value::number(*code))]),
+            StatusContent::Text(text) => Value::inline([("text", Value::Text(text.clone()))]),
         }
     }
 }
@@ -116,6 +131,17 @@ impl Coding<Recipient> for Own {
             Recipient::Functional(FunctionalAddress { organisation, function }) => {
                 Own::write(&[2, organisation.get(), *function], writer);
             }
+        }
+    }
+
+    fn show(recipient: &Recipient) -> Value {
+        match recipient {
+            Recipient::Address(address) => Own::show(address),
+            Recipient::Group(group) => Value::object([("group_id", Value::number(group.get()))]),
+            Recipient::Functional(FunctionalAddress { organisation, function }) => Value::object([
+                ("organisation", Value::number(organisation.get())),
+                ("function", Value::number(*function)),
+            ]),
         }
     }
 }

@@ -4,8 +4,12 @@ use r6dc_tetrapol::{
     Address, CallPriority, CellId, CoverageId, GroupCall, GroupId, OpenChannelId, SubAddress, Talkgroup,
 };
 
-use super::OpenChannelEntry;
-use super::coding::{After, Bits, Coding, Counted, Digits, Own, Reader, Tagged, Writer, records};
+use super::{
+    OpenChannelEntry,
+    coding::{After, Bits, Coding, Counted, Digits, Own, Reader, Tagged, Writer},
+    declare::records,
+    fields::Value,
+};
 use crate::bearer::ChannelId;
 
 /// An address of any plan.
@@ -48,6 +52,15 @@ impl Coding<Adr> for Own {
             }
         }
     }
+
+    fn show(adr: &Adr) -> Value {
+        let (cna, digits) = match adr {
+            Adr::None => (0, Value::Absent),
+            Adr::Rfsi(address) => (1, Digits::<9>::show(&address.get())),
+            Adr::Pabx(number) => (3, Value::Text(number.to_string())),
+        };
+        Value::object([("cna", Value::Number(cna)), ("digits", digits)])
+    }
 }
 
 impl Coding<Address> for Own {
@@ -58,6 +71,10 @@ impl Coding<Address> for Own {
     fn write(address: &Address, writer: &mut Writer) {
         Own::write(&Adr::Rfsi(*address), writer);
     }
+
+    fn show(address: &Address) -> Value {
+        Own::show(&Adr::Rfsi(*address))
+    }
 }
 
 impl Coding<SubAddress> for Own {
@@ -67,6 +84,10 @@ impl Coding<SubAddress> for Own {
 
     fn write(number: &SubAddress, writer: &mut Writer) {
         Own::write(&Adr::Pabx(number.clone()), writer);
+    }
+
+    fn show(number: &SubAddress) -> Value {
+        Own::show(&Adr::Pabx(number.clone()))
     }
 }
 
@@ -79,6 +100,13 @@ impl Coding<Talkgroup> for Own {
     fn write(talkgroup: &Talkgroup, writer: &mut Writer) {
         Bits::<12>::write(&talkgroup.group, writer);
         After::<4, Bits<8>>::write(&talkgroup.coverage, writer);
+    }
+
+    fn show(talkgroup: &Talkgroup) -> Value {
+        Value::object([
+            ("group_id", Value::number(talkgroup.group.get())),
+            ("coverage_id", Value::number(talkgroup.coverage.get())),
+        ])
     }
 }
 
@@ -99,6 +127,14 @@ impl Coding<GroupCall> for Own {
             GroupCall::OpenChannel(id) => writer.bits(16, 1 << 8 | u32::from(id.get())),
             GroupCall::Emergency(cell) => writer.bits(24, 2 << 16 | u32::from(cell.get())),
         }
+    }
+
+    fn show(call: &GroupCall) -> Value {
+        Value::object([match call {
+            GroupCall::Talkgroup(talkgroup) => ("talkgroup", Own::show(talkgroup)),
+            GroupCall::OpenChannel(id) => ("open_channel", Value::number(id.get())),
+            GroupCall::Emergency(cell) => ("emergency", Bits::<16>::show(cell)),
+        }])
     }
 }
 
@@ -169,6 +205,10 @@ impl<const N: usize> Coding<()> for Bits<N> {
     fn write((): &(), writer: &mut Writer) {
         writer.bits(N, 0);
     }
+
+    fn show((): &()) -> Value {
+        Value::Absent
+    }
 }
 
 impl From<CellId> for PaddedCell {
@@ -179,6 +219,9 @@ impl From<CellId> for PaddedCell {
 
 impl Key {
     pub const CLEAR: Self = Self { key_type: 0, key_index: 0 };
+
+    /// The key is in the message.
+    pub const IN_MESSAGE: Self = Self { key_type: 15, key_index: 15 };
 
     /// The key of the base network, by an index of our choice.
     pub const NETWORK: Self = Self { key_type: 0, key_index: 1 };

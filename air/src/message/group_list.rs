@@ -4,7 +4,9 @@ use r6dc_tetrapol::{GroupId, OpenChannelId};
 
 use super::{
     PaddedCell,
-    coding::{After, Bits, Coding, Counted, Own, Reader, Writer, records},
+    coding::{After, Bits, Coding, Counted, Own, Reader, Writer},
+    declare::records,
+    fields::Value,
 };
 
 /// The group communications set up in a cell. With `revision` 0 there are none.
@@ -69,6 +71,13 @@ where
     }
 }
 
+fn show_section<T>(entries: &[T]) -> Value
+where
+    Own: Coding<T>,
+{
+    if entries.is_empty() { Value::Absent } else { Value::List(entries.iter().map(Own::show).collect()) }
+}
+
 impl Coding<GroupList> for Own {
     fn read(reader: &mut Reader) -> Option<GroupList> {
         let mut list = GroupList {
@@ -106,5 +115,22 @@ impl Coding<GroupList> for Own {
             write_sections(writer, OPEN_CHANNELS, &list.open_channels);
             writer.bits(8, 0);
         }
+    }
+
+    fn show(list: &GroupList) -> Value {
+        let body = Value::inline([
+            ("index_mode", Value::number(list.index_mode)),
+            ("index", Value::number(list.index)),
+            ("talk_groups", show_section(&list.talk_groups)),
+            ("emergency", show_section(&list.emergency)),
+            ("open_channels", show_section(&list.open_channels)),
+        ]);
+        Value::inline([
+            ("revision", Value::number(list.revision)),
+            ("csg", Value::number(list.csg)),
+            ("cso", Value::number(list.cso)),
+            ("dc", Value::number(list.dc)),
+            ("body", if list.revision == 0 { Value::Absent } else { body }),
+        ])
     }
 }

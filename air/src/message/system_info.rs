@@ -2,7 +2,11 @@
 
 use r6dc_tetrapol::{CellId, SystemMode};
 
-use super::coding::{After, Bits, Coding, Digits, Own, Reader, Writer, records};
+use super::{
+    coding::{After, Bits, Coding, Digits, Own, Reader, Spare, Writer},
+    declare::records,
+    fields::Value,
+};
 use crate::bearer::ChannelId;
 
 #[derive(Debug, Clone, PartialEq, Eq)]
@@ -34,7 +38,9 @@ records! {
         exp: bool as Bits<1>,
         ecch: bool as Bits<1>,
         atta: bool as Bits<1>,
-        mux_type: u8 as After<1, Bits<3>>,
+        /// Unused in the known layout, yet set in every received sample.
+        spare: bool as Spare,
+        mux_type: u8 as Bits<3>,
         sim: bool as Bits<1>,
         dc: bool as Bits<1>,
         country_code: u8 as Bits<8>,
@@ -76,6 +82,10 @@ impl Coding<CellId> for SwappedCell {
         writer.bits(4, cell.get().into());
         writer.bits(8, (cell.get() >> 4).into());
     }
+
+    fn show(cell: &CellId) -> Value {
+        Bits::<12>::show(cell)
+    }
 }
 
 impl Coding<SystemInfo> for Own {
@@ -96,5 +106,17 @@ impl Coding<SystemInfo> for Own {
             CellDetails::Connected(cell) => Own::write(cell, writer),
             CellDetails::Isolated(cell) => Own::write(cell, writer),
         }
+    }
+
+    fn show(info: &SystemInfo) -> Value {
+        let details = match &info.details {
+            CellDetails::Connected(cell) => Own::show(cell),
+            CellDetails::Isolated(cell) => Own::show(cell),
+        };
+        Value::inline([
+            ("mode", Bits::<3>::show(&info.mode)),
+            ("bch", Value::number(info.bch)),
+            ("details", details),
+        ])
     }
 }

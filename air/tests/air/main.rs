@@ -2,6 +2,7 @@
 #![allow(clippy::unwrap_used)]
 
 mod messages;
+mod transport;
 
 use std::path::Path;
 

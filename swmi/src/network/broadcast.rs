@@ -81,6 +81,7 @@ impl Network {
             exp: false,
             ecch: false,
             atta: false,
+            spare: false,
             mux_type: 0,
             sim: false,
             dc: false,
