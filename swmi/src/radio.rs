@@ -99,7 +99,7 @@ impl Radio {
             answer_at: None,
             last_release: None,
             reception: None,
-            talker: Talker::default(),
+            talker: Talker::new(config.traffic.seed.rotate_left(32) ^ u64::from(address.get())),
             requests: Requests::default(),
             loudspeaker: Loudspeaker::default(),
             heard: VecDeque::new(),

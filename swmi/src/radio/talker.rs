@@ -21,6 +21,8 @@ const PATIENCE: Duration = Duration::from_secs(70);
 const AMBIENCE_PATIENCE: Duration = Duration::from_secs(1);
 /// From a release, or a refusal, to the next press.
 const PAUSE: Duration = Duration::from_millis(200);
+/// One who has waited for the channel takes up to this long to notice that it is free.
+const SLOWEST_REACTION: Duration = Duration::from_millis(200);
 /// After a longer stall the speech goes on from where it was, and does not rush to catch up.
 const LONGEST_CATCH_UP: Duration = Duration::from_millis(100);
 
@@ -50,14 +52,21 @@ enum Phase {
     },
 }
 
-#[derive(Debug, Default)]
+#[derive(Debug)]
 pub(super) struct Talker {
     utterances: VecDeque<Speech>,
     phase: Phase,
     unsaid: u64,
+    has_waited: bool,
+    random: fastrand::Rng,
 }
 
 impl Talker {
+    pub fn new(seed: u64) -> Self {
+        let random = fastrand::Rng::with_seed(seed);
+        Self { utterances: VecDeque::new(), phase: Phase::Idle, unsaid: 0, has_waited: false, random }
+    }
+
     pub fn queued(&self) -> usize {
         self.utterances.len()
     }
@@ -118,9 +127,19 @@ impl Talker {
             match self.phase {
                 Phase::Idle if !self.utterances.is_empty() => {
                     self.phase = Phase::Waiting { give_up: now + PATIENCE };
+                    self.has_waited = false;
                 }
                 Phase::Waiting { give_up } if give_up <= now => self.abandon(Phase::Idle),
-                Phase::Waiting { give_up } if channel_free => {
+                Phase::Waiting { .. } if !channel_free => {
+                    self.has_waited = true;
+                    return None;
+                }
+                Phase::Waiting { give_up } if self.has_waited => {
+                    let until = now + SLOWEST_REACTION.mul_f32(self.random.f32());
+                    self.phase = Phase::Pausing { until, give_up: Some(give_up) };
+                    self.has_waited = false;
+                }
+                Phase::Waiting { give_up } => {
                     self.phase = Phase::Pressed { give_up };
                     return Some(Command::Ptt(true));
                 }
@@ -183,7 +202,7 @@ mod tests {
     use super::*;
 
     fn talker(frames: usize) -> Talker {
-        let mut talker = Talker::default();
+        let mut talker = Talker::new(1);
         talker.enqueue(vec![0; frames * FRAME_SAMPLES].into());
         talker
     }
@@ -199,6 +218,20 @@ mod tests {
             now = talker.poll_timeout().unwrap();
         }
         assert_eq!((now - start, talker.queued(), talker.unsaid()), (PATIENCE, 0, 1));
+    }
+
+    #[test]
+    fn one_who_had_to_wait_reacts_after_a_time_of_their_own() {
+        let (mut talker, start) = (talker(1), Instant::now());
+        let mut frames = std::collections::BTreeSet::new();
+        for _ in 0..100 {
+            // Another may be quicker, and then the wait begins again.
+            let now = talker.poll_timeout().unwrap_or(start);
+            assert_eq!([false, true].map(|free| talker.poll_command(now, free)), [None, None]);
+            frames.insert((talker.poll_timeout().unwrap() - now).as_millis() / FRAME.as_millis());
+        }
+        assert!(frames.into_iter().eq(0..10));
+        assert_eq!(talker.poll_command(talker.poll_timeout().unwrap(), true), Some(Command::Ptt(true)));
     }
 
     #[test]
