@@ -96,6 +96,8 @@ pub(crate) struct Network {
     channels: Tracked<ChannelId, Channel>,
     calls: Tracked<CallId, Call>,
     emergencies: Tracked<EmergencyId, EmergencyView>,
+    /// Emergencies that end with the release that has been asked for their channel.
+    clearing: BTreeSet<EmergencyId>,
     callbacks: BTreeMap<Address, CallbackView>,
     outbox: Outbox,
     serials: Serials,
@@ -131,6 +133,7 @@ impl Network {
             channels: Tracked::new(),
             calls: Tracked::new(),
             emergencies: Tracked::new(),
+            clearing: BTreeSet::new(),
             callbacks: BTreeMap::new(),
             outbox: Outbox::new(),
             serials: Serials::default(),

@@ -1,6 +1,7 @@
 //! The DCS against a scripted DAC, and against the real one with a simulated network, under a virtual clock.
 
 mod calls;
+mod faults;
 mod groups;
 mod link;
 mod procedures;

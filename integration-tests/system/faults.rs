@@ -76,7 +76,7 @@ async fn a_talkgroup_outlives_each_isolation_of_its_gate_or_its_position() {
     dispatcher.hears(&clip).await;
 
     system.fault(json!({"kind": "positions_down"})).await;
-    dispatcher.is_cut_off().await;
+    dispatcher.gets_cut_off().await;
     system.simulator.send(Method::DELETE, "/faults").await;
     assert_eq!(system.simulator.get("/faults").await["items"], json!([]));
     system.dispatcher(&radio.channel).await;

@@ -1,6 +1,6 @@
 //! Emergencies (5.8.4). One stays open until a dispatcher ends it, whatever happens to its channel or the link.
 
-use r6dc_r6::i3::Service;
+use r6dc_r6::i3::{Cause, Service};
 use r6dc_tetrapol::{Address, CellId, GroupCall, OrganisationId};
 
 use super::{
@@ -40,6 +40,7 @@ impl Network {
     /// DAC_SIGNALLING_IND. A radio has one open emergency, which a new signal brings to notice again.
     pub(super) fn raise(&mut self, cx: &mut Context, alarm: Alarm, needs_reply: bool) {
         let id = self.record(cx, alarm);
+        self.clearing.remove(&id);
         let channel = self.emergencies.get(&id).and_then(|it| self.channels.get(it.channel.as_ref()?));
         let undecided = needs_reply && !channel.is_some_and(Channel::is_listed);
         let Some(emergency) = self.emergencies.edit(&id) else { return };
@@ -201,6 +202,13 @@ impl Network {
             (true, false) => {
                 Err(Refusal::Conflict("the emergency channel opened before the refusal arrived"))
             }
+            // Another centre has refused it, or the network has restarted. Only a dispatcher may end it.
+            _ if result == Err(Refusal::Network(Cause::UnknownNumber)) => {
+                self.activate(id);
+                Err(Refusal::Conflict(
+                    "the network no longer waits for this decision; clear it when it is over",
+                ))
+            }
             (false, true) => result.map(|()| self.activate(id)),
             (false, false) => result.map(|()| self.close_emergency(cx, id, EmergencyState::Refused)),
         }
@@ -212,9 +220,17 @@ impl Network {
         on_it.map(|emergency| emergency.id)
     }
 
+    /// Whether an emergency has been signalled on the channel since its release was asked for.
+    pub(super) fn has_new_emergency(&self, channel: &ChannelId) -> bool {
+        self.emergencies_on(channel).any(|id| !self.clearing.contains(&id))
+    }
+
+    /// Closes only what the dispatcher could know of when asking.
     pub(super) fn clear_emergencies_on(&mut self, cx: &Context, channel: &ChannelId) {
         for id in self.emergencies_on(channel).collect::<Vec<_>>() {
-            self.close_emergency(cx, id, EmergencyState::Cleared);
+            if self.clearing.contains(&id) {
+                self.close_emergency(cx, id, EmergencyState::Cleared);
+            }
         }
     }
 
@@ -228,6 +244,7 @@ impl Network {
     /// It is forgotten once its end is published.
     fn close_emergency(&mut self, cx: &Context, id: EmergencyId, state: EmergencyState) {
         self.timers.stop(Timer::Decision(id));
+        self.clearing.remove(&id);
         let Some(emergency) = self.emergencies.edit(&id) else { return };
         emergency.state = state;
         emergency.needs_reply = false;

@@ -107,6 +107,12 @@ impl Network {
     }
 
     pub(super) fn run_errand(&mut self, cx: &Context, gate: GateId, id: ErrandId) {
+        if let Some(&Errand { request: Request::Release(call), .. }) = self.errands.get(&id)
+            && self.has_new_emergency(&self.id_of(call))
+        {
+            let refusal = Refusal::Conflict("a new emergency has been signalled on this channel");
+            return self.end_errand(cx, id, Err(refusal));
+        }
         let Some(errand) = self.errands.get_mut(&id) else { return };
         let Some(message) = errand.request.message(gate) else { return };
         errand.running = true;

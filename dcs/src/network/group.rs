@@ -62,6 +62,10 @@ impl Network {
         let Some(channel) = self.channels.get(id).filter(|channel| channel.joined) else { return };
         let Some(gate) = channel.gate.and_then(|gate| self.gates.get(&gate)) else { return };
         let (gate, calls) = (gate.info.id, self.calls_for(channel, gate.info.trunk));
+        // Without the link the gate stays in its group anyway, so a user who comes back can still hear it.
+        if self.connection.is_none() && channel.call().is_some() && !self.closing {
+            return;
+        }
         let wanted = self.is_wanted(id, channel);
         if !(wanted && (calls == channel.entered || self.modify_scan(id, gate, calls))) {
             self.evict(cx, gate, Cause::CallOver);

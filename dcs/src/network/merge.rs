@@ -24,6 +24,10 @@ impl Network {
             return Err(Refusal::Invalid("a merge needs at least two talkgroups"));
         }
         let numbers = &self.config.merge_channels;
+        // On any other number the network would set up a plain open channel, and merge nothing.
+        if new.number.is_some_and(|number| !numbers.is_empty() && !numbers.contains(&number)) {
+            return Err(Refusal::Invalid("this \"number\" is not one of the network's merge_channels"));
+        }
         let number = new.number.or_else(|| numbers.iter().copied().find(|&number| !self.is_in_use(number)));
         let number = number.ok_or(if numbers.is_empty() {
             Refusal::Invalid("give the \"number\" of a merging channel, or set the network's merge_channels")

@@ -146,6 +146,8 @@ impl Network {
         let trunks = self.trunks_for(channel.map_or(service_of(call), Channel::service), |trunk| {
             channel.is_some_and(|it| it.trunks.contains_key(&trunk))
         });
+        let known: Vec<_> = self.emergencies_on(&self.id_of(call)).collect();
+        self.clearing.extend(known);
         self.start_errand(cx, ticket, Request::Release(call), trunks, urgency)
     }
 
@@ -166,7 +168,10 @@ impl Network {
         }
         let id = self.id_of(call);
         self.clear_emergencies_on(cx, &id);
-        if let Some(channel) = self.channels.edit(&id) {
+        // A new emergency may have opened the channel again, which only the lists can tell.
+        if !self.has_new_emergency(&id)
+            && let Some(channel) = self.channels.edit(&id)
+        {
             channel.users.clear();
             channel.trunks.clear();
             self.changes.lists = true;

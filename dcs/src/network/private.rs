@@ -22,6 +22,8 @@ pub(super) struct Call {
     /// The other party of an individual call, even a hidden one.
     pub peer: Option<Address>,
     pub key_modifier: Option<u32>,
+    /// A tone was asked for, so its circuit is heard during the set-up.
+    pub toned: bool,
     /// The command that waits for the call's transfer.
     pub transfer: Option<Ticket>,
 }
@@ -178,9 +180,10 @@ impl Network {
         self.end_call(id, Cause::NotifiedCall);
     }
 
-    /// An emergency call that ends before anyone has spoken must not vanish.
-    pub(super) fn keep_missed_emergency(&mut self, cx: &mut Context, call: &CallView) {
-        if let Some(address) = call.from
+    /// An emergency call that ends before anyone has spoken must not vanish, even if its caller is hidden.
+    pub(super) fn keep_missed_emergency(&mut self, cx: &mut Context, call: &CallView, peer: Option<Address>) {
+        if let Some(address) = peer
+            && call.direction == Direction::In
             && call.priority == CallPriority::Emergency
             && call.connected.is_none()
             && !call.to.is_empty()
@@ -261,7 +264,8 @@ impl Network {
             ended: None,
             cause: None,
         };
-        self.calls.edit_or_insert(id, || Call { view, gate: None, peer, key_modifier: None, transfer: None });
+        let call = Call { view, gate: None, peer, key_modifier: None, toned: false, transfer: None };
+        self.calls.edit_or_insert(id, || call);
         id
     }
 }

@@ -134,12 +134,13 @@ impl Network {
             CallState::Ended => call.view.ended = Some(cx.wall_time()),
             _ => {}
         }
-        let (gate, call) = (call.gate.filter(|_| call.is_connected()), call.view.clone());
+        let gate = call.gate.filter(|_| call.is_connected() || call.toned);
+        let (peer, call) = (call.peer, call.view.clone());
         self.route(cx, later, id.into(), gate);
         let news = differs(&mut self.published.calls, id, &call);
         if call.state == CallState::Ended {
             self.calls.remove(&id);
-            self.keep_missed_emergency(cx, &call);
+            self.keep_missed_emergency(cx, &call, peer);
             self.published.calls.remove(&id);
             later.orders.push(MediaOrder::Remove { channel: id.into() });
         }

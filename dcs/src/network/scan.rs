@@ -141,16 +141,26 @@ impl Network {
             })
     }
 
+    /// Whether the first is a merge of the second. A merge that has ended may be forgotten already.
+    fn stands_for(&self, merge: GroupCall, member: GroupCall) -> bool {
+        let (GroupCall::OpenChannel(_), GroupCall::Talkgroup(talkgroup)) = (merge, member) else {
+            return false;
+        };
+        let info = self.channel_of(merge).and_then(|channel| channel.info.as_ref());
+        info.is_none_or(|info| info.groups.contains(&talkgroup.group))
+    }
+
     /// Tells a joined gate a new list. False if the change needs a new participation instead (5.8.7.6).
     pub(super) fn modify_scan(&mut self, id: &ChannelId, gate: GateId, calls: Vec<GroupCall>) -> bool {
         let Ok((channel, _)) = self.find_scan(id) else { return false };
         let differing = |one: &[GroupCall], other: &[GroupCall]| -> Vec<_> {
             one.iter().copied().filter(|call| !other.contains(call)).collect()
         };
-        let is_talkgroup = |call: &GroupCall| matches!(call, GroupCall::Talkgroup(_));
         let (gone, added) = (differing(&channel.entered, &calls), differing(&calls, &channel.entered));
-        // Talkgroups mix only with merges, so trading one for an open channel is a merge that begins or ends.
-        let traded = gone.iter().zip(&added).all(|(old, new)| is_talkgroup(old) != is_talkgroup(new));
+        let traded = gone
+            .iter()
+            .zip(&added)
+            .all(|(&old, &new)| self.stands_for(old, new) || self.stands_for(new, old));
         if calls.len() != channel.entered.len() || !traded {
             return false;
         }

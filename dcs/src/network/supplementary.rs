@@ -32,6 +32,9 @@ impl Network {
             return Err(Refusal::Conflict("tones are played only while a call is being set up"));
         }
         self.send(DcsMessage::Tone { gate, reference, tone });
+        if let Some(call) = self.calls.edit(&id) {
+            call.toned |= tone != Tone::Off;
+        }
         Ok(())
     }
 

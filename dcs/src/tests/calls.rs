@@ -1,5 +1,5 @@
 use super::rig::*;
-use crate::{CallState, Refusal};
+use crate::{CallState, Command, Refusal};
 
 #[test]
 fn an_outgoing_call_rings_connects_and_ends() {
@@ -67,4 +67,30 @@ fn a_silent_gate_is_withdrawn_then_reset_then_cleared() {
     assert_eq!(rig.call().state, CallState::Ended);
     assert_eq!(rig.advance(10), [Out::AgReset { gate: G1 }]);
     assert_eq!(rig.advance(30), [leave(G1, None)]);
+}
+
+#[test]
+fn c5_8_2_3_a_tone_is_heard_before_the_call_connects() {
+    let mut rig = Rig::ready(1, 0);
+    let id = rig.dial().unwrap();
+    rig.say(reference(G1, R7, ReferenceType::New));
+    assert!(rig.routes.is_empty());
+    rig.dcs.submit(rig.now, Command::Tone(id, Tone::RingBack));
+    assert_eq!(rig.sent(), [Out::Tone { gate: G1, reference: R7, tone: Tone::RingBack }]);
+    assert_eq!(rig.routed_gate(&id.into()), Some(G1));
+    rig.say(end(G1, Some(R7), Cause::NoAnswer));
+    assert!(rig.routes.is_empty());
+}
+
+#[test]
+fn a_missed_emergency_call_raises_an_alarm_even_if_its_caller_is_hidden() {
+    for shown in [true, false] {
+        let (mut rig, mut setup) = (Rig::ready(1, 0), incoming(G1, R7));
+        if let In::IncomingSetup { display, priority, .. } = &mut setup {
+            (*display, *priority) = (shown, r6dc_tetrapol::CallPriority::Emergency);
+        }
+        rig.say(setup);
+        rig.say(end(G1, Some(R7), Cause::CallOver));
+        assert_eq!(rig.dcs.state().emergencies[0].address, RADIO);
+    }
 }

@@ -3,7 +3,7 @@ use std::{net::Ipv4Addr, time::Instant};
 use jiff::Timestamp;
 
 use super::rig::*;
-use crate::{CallState, Dcs, DcsConfig, Dial, LinkState, NetworkConfig, Refusal};
+use crate::{CallState, Dcs, DcsConfig, Dial, LinkState, NetworkConfig, Refusal, Transmit};
 
 #[test]
 fn the_walk_asks_one_thing_at_a_time_and_gives_up_on_silence() {
@@ -43,6 +43,17 @@ fn a_group_that_survived_the_outage_is_not_disturbed() {
     assert_eq!(rig.say(reference(G1, R7, ReferenceType::Current)), []);
     assert_eq!(rig.advance(600), []);
     assert!(rig.channel(101).available && rig.channel(101).joined);
+}
+
+#[test]
+fn a_group_is_heard_again_by_a_user_who_returns_during_the_outage() {
+    let mut rig = Rig::in_group(1, 0);
+    rig.disconnect();
+    rig.want(ANN, 101, false);
+    rig.want(BOB, 101, true);
+    assert_eq!(rig.routed_gate(&channel_id(101)), Some(G1));
+    rig.want(BOB, 101, false);
+    assert_eq!(rig.connect().last(), Some(&leave(G1, Some(R7))));
 }
 
 #[test]
@@ -92,8 +103,11 @@ fn each_network_has_its_own_link_and_channels() {
         dcs.handle_connected(now, &network, Ipv4Addr::LOCALHOST.into());
         assert_eq!(dcs.poll_transmit().unwrap().0, network);
         dcs.handle_message(now, &network, In::InterfaceInd { version: Version::LATEST });
-        while dcs.poll_transmit().is_some() {
-            dcs.handle_message(now, &network, In::ConfigurationAck { cause: Cause::UnknownObject });
+        while let Some((_, transmit)) = dcs.poll_transmit() {
+            if let Transmit::Message(Out::ConfigurationReq { query }) = transmit {
+                let objects = objects(query.class, 0);
+                dcs.handle_message(now, &network, In::ConfigurationInd { query: Some(query), objects });
+            }
         }
         dcs.handle_message(now, &network, list(&[101]));
     }

@@ -4,7 +4,7 @@ use std::time::Duration;
 
 use jiff::Timestamp;
 use proptest::{prelude::*, test_runner::RngSeed};
-use r6dc_r6::i3::{DcsMessage, GateId, StatusContent};
+use r6dc_r6::i3::{DacMessage, DcsMessage, GateId, HandlerId, Signalling, StatusContent, TrunkId};
 use r6dc_swmi::{Action, Fault};
 use r6dc_tetrapol::{CallPriority, SystemMode};
 use serde_json::{Value, json};
@@ -26,8 +26,9 @@ fn merge() -> Command {
 
 fn fall_back(region: &mut Region, mode: SystemMode, cell: u16) {
     let fault = Fault::Fallback { mode, cell: from(json!(cell)) };
-    region.simulator.start_fault(region.now, fault, Duration::from_secs(5)).unwrap();
-    region.run(3);
+    region.simulator.start_fault(region.now, fault, Duration::from_secs(15)).unwrap();
+    region
+        .until("the mode", |region| region.dcs.state().networks[0].handlers.iter().any(|it| it.mode == mode));
 }
 
 fn monitors(region: &Region) -> Vec<String> {
@@ -59,7 +60,7 @@ fn c5_6_1_settings_are_sent_again_after_a_reset() {
     assert_eq!(region.ask(set_gate(17, change)).unwrap()["forward_to"], FIRE);
     region.sent.clear();
     region.ask(Command::ResetGate("n".into(), GateId::new(17).unwrap())).unwrap();
-    region.run(5);
+    region.until("the gate to return", Region::is_settled);
     assert_eq!(["DCS_CONFIG", "DCS_PTT_PRIORITY_CHANGE_REQ"].map(|name| region.count(name)), [1, 1]);
     let settings = json!(region.dcs.poll_settings().unwrap().1);
     assert_eq!(json!(from::<Settings>(settings.clone())), settings);
@@ -72,8 +73,8 @@ fn c5_6_2_a_lost_monitoring_gate_is_replaced() {
     region.connect();
     assert_eq!(monitors(&region), ["21"]);
     region.dac.handle_line_down(region.now, GateId::new(21).unwrap());
-    region.run(1);
-    assert_eq!((monitors(&region), region.count("DCS_AG_RESET")), (vec!["22".to_owned()], 0));
+    region.until("another monitor", |region| monitors(region) == ["22"]);
+    assert_eq!(region.count("DCS_AG_RESET"), 0);
 }
 
 #[test]
@@ -90,10 +91,9 @@ fn c5_8_1_2_2_only_an_urgent_call_takes_a_gate_and_the_group_returns() {
     let before = region.dcs.state().channels;
     assert!(region.ask(Command::Dial(from(json!({"to": [FIRE]})))).unwrap_err().retry());
     let call = region.ask(Command::Dial(from(json!({"to": [FIRE], "priority": "emergency"})))).unwrap();
-    region.run(5);
-    assert_eq!(region.dcs.state().calls[0].state, CallState::Connected);
+    region.until("the call", |region| region.dcs.state().calls[0].state == CallState::Connected);
     region.ask(Command::HangUp(from(call["id"].clone()))).unwrap();
-    assert_eq!(region.dcs.state().channels, before);
+    region.until("the group's return", |region| region.dcs.state().channels == before);
 }
 
 #[test]
@@ -107,9 +107,9 @@ fn c5_8_2_9_clearing_a_call_that_does_not_exist_is_refused() {
 fn c5_8_2_11_a_request_stays_until_the_radio_is_called() {
     let mut region = Region::new(json!({}));
     region.radio(FIRE, Action::CallBack);
+    region.until("the request", |region| !region.dcs.state().callbacks.is_empty());
     region.ask(Command::CallBack(region.dcs.state().callbacks[0].id)).unwrap();
-    region.run(5);
-    assert_eq!(region.dcs.state().callbacks, []);
+    region.until("the request to go", |region| region.dcs.state().callbacks.is_empty());
 }
 
 #[test]
@@ -117,8 +117,8 @@ fn c5_8_3_3_3_an_unused_broadcast_is_released() {
     let mut region = Region::new(json!({"broadcast_limit": 3}));
     let channel = region.ask(Command::OpenChannel(from(json!({"number": 5, "kind": "broadcast"})))).unwrap();
     assert_eq!(channel["kind"], "broadcast");
-    region.run(3);
-    assert_eq!((region.channel("n-oc-5"), region.count("DCS_MOCH_RELEASE")), (None, 1));
+    region.until("the release", |region| region.channel("n-oc-5").is_none());
+    assert_eq!(region.count("DCS_MOCH_RELEASE"), 1);
 }
 
 #[test]
@@ -130,18 +130,67 @@ fn c5_8_4_emergencies_are_answered_joined_and_cleared_with_every_gate_busy() {
     ] {
         let mut region = Region::new(json!({}));
         region.occupy_every_gate();
-        region.radio(radio, Action::Emergency);
-        let emergency = region.dcs.state().emergencies.remove(0);
-        assert_eq!(emergency.state, state);
+        let emergency = region.emergency(radio, state);
         region.ask(Command::Emergency(emergency.id, EmergencyAction::Accept)).unwrap();
-        let channel = region.dcs.state().emergencies.remove(0).channel.unwrap();
-        assert!(region.is_joined(channel.as_str()));
+        region.until("its channel", |region| region.hears_emergency_of(radio));
+        let channel = region.emergency_of(radio).unwrap().channel.unwrap();
         assert_eq!(
             region.ask(Command::Emergency(emergency.id, EmergencyAction::Clear)).unwrap()["state"],
             "cleared"
         );
-        assert_eq!((region.channel(channel.as_str()), region.dcs.state().emergencies), (None, vec![]));
+        region.until("the channel to go", |region| region.channel(channel.as_str()).is_none());
+        assert_eq!(region.dcs.state().emergencies, []);
     }
+}
+
+#[test]
+fn c5_8_4_3_a_release_spares_an_emergency_that_is_signalled_meanwhile() {
+    for has_left in [false, true] {
+        let mut region = Region::new(json!({}));
+        let first = region.emergency(FIRE, EmergencyState::Active);
+        region.until("its channel", |region| region.hears_emergency_of(FIRE));
+        if !has_left {
+            region.occupy_every_gate();
+        }
+        let ticket = region.dcs.submit(region.now, Command::Emergency(first.id, EmergencyAction::Clear));
+        let (cell, address) = (first.cell.unwrap(), address(POLICE));
+        let news = DacMessage::EmergencyNotification { handler: HandlerId::MIN, cell, address };
+        region.dcs.handle_message(region.now, &"n".into(), news);
+        region.until("an outcome", |region| region.outcomes.contains_key(&ticket));
+        assert_eq!(region.outcomes[&ticket].is_ok(), has_left);
+        assert_eq!(region.emergency_of(FIRE).is_none(), has_left);
+        assert_eq!(region.emergency_of(POLICE).unwrap().state, EmergencyState::Active);
+        if !has_left {
+            region.until("the channel to be kept", |region| region.hears_emergency_of(POLICE));
+        }
+    }
+}
+
+#[test]
+fn c5_8_4_2_1_an_emergency_that_the_network_has_forgotten_can_be_cleared() {
+    let mut region = Region::new(json!({}));
+    let signal = DacMessage::SignallingInd {
+        trunk: TrunkId::MIN,
+        signalling: Signalling::EmergencyChannel,
+        address: address(AMBULANCE),
+        cell: from(json!(2)),
+        organisation: from(json!(2)),
+        priority: CallPriority::Emergency,
+        needs_reply: true,
+        serial: None,
+    };
+    region.dcs.handle_message(region.now, &"n".into(), signal);
+    let id = region.emergency_of(AMBULANCE).unwrap().id;
+    assert_eq!(region.ask(Command::Emergency(id, EmergencyAction::Accept)).unwrap_err().code(), "conflict");
+    assert_eq!(region.ask(Command::Emergency(id, EmergencyAction::Clear)).unwrap()["state"], "cleared");
+}
+
+#[test]
+fn c5_8_6_2_a_merge_needs_a_merging_channel() {
+    let mut region = Region::new(json!({}));
+    let merge = Command::Merge(from(json!({"channels": ["n-tg-101", "n-tg-201"], "number": 2})));
+    assert_eq!(region.ask(merge).unwrap_err().kind(), RefusalKind::Invalid);
+    assert_eq!(region.count("DCS_MOCH_SETUP"), 0);
 }
 
 #[test]
@@ -176,9 +225,8 @@ fn c5_8_7_6_a_scan_is_modified_for_an_order_or_a_merge_and_entered_anew_otherwis
 fn c5_8_8_the_fallback_channel_is_joined_unasked_and_left() {
     let mut region = Region::new(json!({}));
     fall_back(&mut region, SystemMode::Fbm32, 2);
-    assert!(region.is_joined("n-fb-2"));
-    region.run(8);
-    assert_eq!((region.channel("n-fb-2"), monitors(&region).len()), (None, 1));
+    region.until("the channel", |region| region.is_joined("n-fb-2"));
+    region.until("its end", |region| region.channel("n-fb-2").is_none() && monitors(region).len() == 1);
 }
 
 #[test]
@@ -186,6 +234,7 @@ fn c5_9_2_a_message_that_comes_again_is_shown_once() {
     let mut region = Region::new(json!({}));
     let content = StatusContent::Text("hello".into());
     region.radio(FIRE, Action::Message { to: None, content, priority: CallPriority::Routine });
+    region.until("the text", |region| !region.texts(MessageState::Received).is_empty());
     region.connect();
     assert_eq!(region.texts(MessageState::Received), ["hello"]);
 }
@@ -199,8 +248,8 @@ fn c5_9_3_queued_messages_outlive_a_restart_and_go_by_priority() {
     region.dcs = Dcs::new(region.now, Timestamp::UNIX_EPOCH, region.config.clone(), 0);
     region.dcs.restore(region.now, Saved { messages, ..Saved::default() });
     region.connect();
+    region.until("delivery", |region| region.simulator.messages(address(FIRE)).unwrap().len() == 3);
     assert_eq!(region.texts(MessageState::Sent), ["b", "a", "c"]);
-    assert_eq!(region.simulator.messages(address(FIRE)).unwrap().len(), 3);
 }
 
 #[test]
@@ -219,8 +268,8 @@ fn c6_2_2_2_a_group_is_joined_again_after_fbm31() {
     let mut region = Region::new(json!({}));
     region.want("n-tg-101");
     fall_back(&mut region, SystemMode::Fbm31, 16);
-    region.run(8);
-    assert!(region.is_joined("n-tg-101") && region.count("DCS_AG_RESET") == 0);
+    region.until("the group", |region| region.is_settled() && region.is_joined("n-tg-101"));
+    assert_eq!(region.count("DCS_AG_RESET"), 0);
 }
 
 proptest! {
@@ -260,8 +309,7 @@ proptest! {
         }
         region.run(5);
         region.dcs.withdraw_all(region.now);
-        region.run(5);
+        region.until("free gates", |region| region.gates().iter().all(|gate| gate.state != GateState::Busy));
         prop_assert_eq!(region.outcomes.len(), commands);
-        prop_assert!(region.gates().iter().all(|gate| gate.state != GateState::Busy), "{:?}", region.gates());
     }
 }

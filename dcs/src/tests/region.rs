@@ -12,7 +12,7 @@ use r6dc_dac::{Dac, GateId};
 use r6dc_r6::i3::DcsMessage;
 use r6dc_service::{config::parse, earliest};
 use r6dc_swmi::{Action, Simulator};
-use r6dc_tetrapol::Address;
+use r6dc_tetrapol::{Address, SystemMode};
 use serde::de::DeserializeOwned;
 use serde_json::{Value, json};
 
@@ -62,9 +62,31 @@ impl Region {
         let (sent, events, outcomes) = Default::default();
         let mut region =
             Self { now, dcs, dac, simulator, sent, events, outcomes, config, lines, greeted: false };
-        region.run(1);
+        region.until("the radios to register", |region| region.simulator.is_ready());
         region.connect();
+        region.until("the gates to register", Self::is_settled);
         region
+    }
+
+    /// Runs until the condition holds, for two minutes at most.
+    #[track_caller]
+    pub fn until(&mut self, what: &str, holds: impl Fn(&Self) -> bool) {
+        let limit = self.now + Duration::from_secs(120);
+        while self.exchange() {}
+        while !holds(self) {
+            assert!(self.now < limit, "gave up waiting for {what}: {}", json!(self.dcs.state()));
+            self.run_for(Duration::from_millis(200));
+        }
+    }
+
+    /// The link is up, every handler is in normal mode, and every gate is registered and out of any errand.
+    pub fn is_settled(&self) -> bool {
+        let network = self.dcs.state().networks.remove(0);
+        let is_settled =
+            |gate: &GateView| gate.registered && (gate.state != GateState::Busy || gate.channel.is_some());
+        network.link == LinkState::Up
+            && network.handlers.iter().all(|handler| handler.mode == SystemMode::Normal)
+            && network.gates.iter().all(is_settled)
     }
 
     pub fn connect(&mut self) {
@@ -80,7 +102,11 @@ impl Region {
     }
 
     pub fn run(&mut self, seconds: u64) {
-        let until = self.now + Duration::from_secs(seconds);
+        self.run_for(Duration::from_secs(seconds));
+    }
+
+    fn run_for(&mut self, time: Duration) {
+        let until = self.now + time;
         while self.exchange() {}
         while self.now < until {
             let next =
@@ -115,20 +141,21 @@ impl Region {
             self.simulator.handle_uplink(now, self.lines[&gate], uplink).unwrap();
             moved = true;
         }
-        while let Some((line, downlink)) = self.simulator.poll_transmit() {
-            if let Some((&gate, _)) = self.lines.iter().find(|&(_, &other)| other == line) {
-                self.dac.handle_downlink(now, gate, downlink);
-            }
-            moved = true;
-        }
-        while let Some(event) = self.dac.poll_event() {
+        // One at a time, so that what a gate sent on one line never reaches its next.
+        if let Some(event) = self.dac.poll_event() {
             if let r6dc_dac::Event::RestartLine(gate) = event {
                 self.simulator.close_line(now, self.lines[&gate]);
                 self.lines.insert(gate, self.simulator.open_line().unwrap());
                 self.dac.handle_line_down(now, gate);
                 self.dac.handle_line_up(now, gate);
-                moved = true;
             }
+            moved = true;
+        }
+        while let Some((line, downlink)) = self.simulator.poll_transmit() {
+            if let Some((&gate, _)) = self.lines.iter().find(|&(_, &other)| other == line) {
+                self.dac.handle_downlink(now, gate, downlink);
+            }
+            moved = true;
         }
         while self.dac.poll_datagram().is_some() || self.dcs.poll_media().is_some() {}
         self.events.extend(std::iter::from_fn(|| self.dcs.poll_event()));
@@ -141,6 +168,7 @@ impl Region {
     /// The outcome, as the API shows it.
     pub fn ask(&mut self, command: Command) -> Result<Value, Refusal> {
         let ticket = self.dcs.submit(self.now, command);
+        self.until("an outcome", |region| region.outcomes.contains_key(&ticket));
         self.run(1);
         self.outcomes[&ticket].clone().map(|outcome| json!(outcome))
     }
@@ -150,17 +178,35 @@ impl Region {
         self.run(1);
     }
 
+    /// Presses the radio's button, and waits until the centre shows the outcome.
+    pub fn emergency(&mut self, radio: &str, state: EmergencyState) -> EmergencyView {
+        self.radio(radio, Action::Emergency);
+        self.until("the emergency", |region| region.emergency_of(radio).is_some_and(|it| it.state == state));
+        self.emergency_of(radio).unwrap()
+    }
+
+    pub fn emergency_of(&self, radio: &str) -> Option<EmergencyView> {
+        self.dcs.state().emergencies.into_iter().find(|emergency| emergency.address == address(radio))
+    }
+
+    pub fn hears_emergency_of(&self, radio: &str) -> bool {
+        self.emergency_of(radio).and_then(|it| it.channel).is_some_and(|id| self.is_joined(id.as_str()))
+    }
+
     pub fn want(&mut self, channel: &str) {
         self.dcs.want(self.now, UserId(1), &channel.into(), true).unwrap();
-        self.run(1);
+        self.until(channel, |region| region.is_joined(channel));
     }
 
     pub fn occupy_every_gate(&mut self) {
         for channel in self.dcs.state().channels {
             self.dcs.want(self.now, UserId(1), &channel.id, true).unwrap();
         }
-        self.run(1);
-        assert!(self.gates().iter().all(|gate| gate.state != GateState::Free));
+        self.until("no gate to be free", |region| {
+            let holds =
+                |gate: &GateView| gate.channel.as_ref().is_some_and(|id| region.is_joined(id.as_str()));
+            region.gates().iter().all(|gate| gate.state == GateState::Monitoring || holds(gate))
+        });
     }
 
     pub fn channel(&self, id: &str) -> Option<ChannelView> {

@@ -253,36 +253,37 @@ impl Rig {
             Out::SortedListReq { class: ListClass::Talkgroup, .. } => return Some(list(&[101, 102, 103])),
             Out::SortedListReq { .. } => return None,
             Out::ConfigurationReq { query } => {
-                return Some(In::ConfigurationInd { query: Some(query), objects: self.objects(query.class) });
+                return Some(In::ConfigurationInd {
+                    query: Some(query),
+                    objects: objects(query.class, self.gates),
+                });
             }
             _ => {}
         }
         self.sent.push(message);
         None
     }
+}
 
-    fn objects(&self, class: ObjectClass) -> Vec<ConfigObject> {
-        let (name, organisation) = (String::new(), DcOrganisationId::MIN);
-        match class {
-            ObjectClass::Organisation => {
-                vec![ConfigObject::Organisation(OrganisationInfo {
-                    id: organisation,
-                    name,
-                    serves: OrganisationId::MIN,
-                })]
-            }
-            ObjectClass::Trunk => vec![ConfigObject::Trunk(TrunkInfo {
-                id: TrunkId::MIN,
+pub fn objects(class: ObjectClass, gates: u16) -> Vec<ConfigObject> {
+    let (name, organisation) = (String::new(), DcOrganisationId::MIN);
+    match class {
+        ObjectClass::Organisation => {
+            vec![ConfigObject::Organisation(OrganisationInfo {
+                id: organisation,
                 name,
-                handler: HandlerId::MIN,
-                organisation,
-                kind: TrunkKind::Trunk,
-                services: vec![Service::Private, Service::Talkgroup],
-            })],
-            ObjectClass::Gate => {
-                (1..=self.gates).filter_map(GateId::new).map(|id| gate_object(id, true)).collect()
-            }
-            ObjectClass::Dac | ObjectClass::Handler => Vec::new(),
+                serves: OrganisationId::MIN,
+            })]
         }
+        ObjectClass::Trunk => vec![ConfigObject::Trunk(TrunkInfo {
+            id: TrunkId::MIN,
+            name,
+            handler: HandlerId::MIN,
+            organisation,
+            kind: TrunkKind::Trunk,
+            services: vec![Service::Private, Service::Talkgroup],
+        })],
+        ObjectClass::Gate => (1..=gates).filter_map(GateId::new).map(|id| gate_object(id, true)).collect(),
+        ObjectClass::Dac | ObjectClass::Handler => Vec::new(),
     }
 }

@@ -93,7 +93,7 @@ impl Position {
         std::mem::take(&mut self.selected)
     }
 
-    pub async fn is_cut_off(mut self) {
+    pub async fn gets_cut_off(mut self) {
         let end = async { while let Some(Ok(_)) = self.socket.next().await {} };
         time::timeout(PATIENCE, end).await.expect("the position stayed open");
     }

@@ -50,7 +50,7 @@ causes! {
         CallNotSupportedByTrunk "This trunk does not carry that type of call",
         AccessRightError "This trunk has no right to that group",
         UnknownObject "The network has no such trunk, gate or handler",
-        UnknownNumber "The network does not know that number",
+        UnknownNumber "The network knows no such number, channel or call",
         OpenChannelAlreadySetUp "That open channel is already set up",
         MaximumGroupsExceeded "The request names too many groups",
         SubscriberProblem "The message cannot go to that recipient",
