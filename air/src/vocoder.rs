@@ -1,11 +1,14 @@
 //! Speech coding: Codec 2 at 3200 bit/s, standing in for the RP-CELP of PAS 0001-7.
-//!
-//! The layout is our own. The codec's 64 bits lead the 120-bit voice frame, and the rest is zero.
+
+mod corrector;
+mod protection;
 
 use std::fmt;
 
 use codec2::{Codec2, Codec2Mode};
 
+use self::protection::Parameters;
+pub use self::protection::receive;
 use crate::VoiceFrame;
 
 pub const SAMPLE_RATE: u32 = 8000;
@@ -19,10 +22,18 @@ pub const SILENCE: Samples = [0; FRAME_SAMPLES];
 /// Frames of [`SILENCE`] to send after the last of a transmission, to push its end through the codec's delay.
 pub const FLUSH_FRAMES: usize = 2;
 
-const CODED_BYTES: usize = 8;
+/// How far each of a run of lost frames lies below the last sound, in the codec's steps of 1.6 dB. The first
+/// two hardly fade, because signalling steals that many from clear speech. The codec does the fading, so that
+/// it also leads smoothly into the next good frame.
+const FADE: [u64; 6] = [0, 1, 3, 6, 10, 15];
 
-/// A run of lost frames fades to silence over this many.
-const CONCEALED_FRAMES: usize = 3;
+/// Codec 2 gives the energy in five Gray-coded bits, after two of voicing and seven of pitch.
+fn quieter(parameters: Parameters, steps: u64) -> Parameters {
+    const SHIFT: u32 = 50;
+    let gray = parameters >> SHIFT & 0x1f;
+    let energy = (0..5).fold(0, |energy, shift| energy ^ gray >> shift).saturating_sub(steps);
+    parameters ^ (gray ^ energy ^ energy >> 1) << SHIFT
+}
 
 fn new_codec() -> Box<Codec2> {
     Box::new(Codec2::new(Codec2Mode::MODE_3200))
@@ -39,9 +50,9 @@ impl Encoder {
     }
 
     pub fn encode(&mut self, samples: &Samples) -> VoiceFrame {
-        let mut bytes = [0; 15];
-        self.codec.encode(&mut bytes[..CODED_BYTES], samples);
-        VoiceFrame(bytes)
+        let mut bytes = [0; 8];
+        self.codec.encode(&mut bytes, samples);
+        protection::protect(Parameters::from_be_bytes(bytes))
     }
 
     /// Forgets the speech held in the codec, so that a transmission that was cut off does not open the next.
@@ -56,7 +67,7 @@ impl Encoder {
 /// same samples.
 pub struct Decoder {
     codec: Box<Codec2>,
-    last: Option<[u8; 15]>,
+    last: Option<Parameters>,
     lost: usize,
 }
 
@@ -65,21 +76,24 @@ impl Decoder {
         Self { codec: new_codec(), last: None, lost: 0 }
     }
 
-    /// Decodes any frame, however damaged.
+    /// Repairs a damaged frame, or else conceals it.
     pub fn decode(&mut self, frame: &VoiceFrame) -> Samples {
-        (self.last, self.lost) = (Some(frame.0), 0);
-        self.synthesise(&frame.0)
+        let Some(parameters) = protection::recover(frame) else { return self.conceal() };
+        (self.last, self.lost) = (Some(parameters), 0);
+        self.synthesise(parameters)
     }
 
-    /// Stands in for a lost frame: the last sound goes on and fades out.
+    /// Stands in for a lost frame: the last sound goes on, and then fades out.
     pub fn conceal(&mut self) -> Samples {
-        let Some(last) = self.last.filter(|_| self.lost < CONCEALED_FRAMES) else { return SILENCE };
-        let mut samples = self.synthesise(&last);
-        let fade = CONCEALED_FRAMES * FRAME_SAMPLES;
-        for (sample, position) in samples.iter_mut().zip(self.lost * FRAME_SAMPLES..) {
-            *sample = (f32::from(*sample) * (fade - position) as f32 / fade as f32) as i16;
-        }
+        let (Some(last), Some(&steps)) = (self.last, FADE.get(self.lost)) else { return SILENCE };
         self.lost += 1;
+        let mut samples = self.synthesise(quieter(last, steps));
+        if self.lost == FADE.len() {
+            // The codec's lowest energy is not yet silence.
+            for (sample, left) in samples.iter_mut().zip((0..FRAME_SAMPLES).rev()) {
+                *sample = (f32::from(*sample) * left as f32 / FRAME_SAMPLES as f32) as i16;
+            }
+        }
         samples
     }
 
@@ -90,9 +104,9 @@ impl Decoder {
         }
     }
 
-    fn synthesise(&mut self, bytes: &[u8; 15]) -> Samples {
+    fn synthesise(&mut self, parameters: Parameters) -> Samples {
         let mut samples = SILENCE;
-        self.codec.decode(&mut samples, &bytes[..CODED_BYTES]);
+        self.codec.decode(&mut samples, &parameters.to_be_bytes());
         samples
     }
 }
@@ -190,12 +204,22 @@ mod tests {
     }
 
     #[test]
-    fn lost_frames_fade_to_silence() {
+    fn two_stolen_frames_leave_no_dip_and_a_longer_loss_fades_to_silence() {
         let mut decoder = Decoder::new();
-        let heard = carry(&mut Encoder::new(), &mut decoder, &vowel(125.0, 10));
-        let levels = [(); 4].map(|()| level(&decoder.conceal()));
-        assert!(levels[0] > level(&heard[9]) / 2.0, "{levels:?}");
-        assert!(levels.is_sorted_by(|a, b| a > b) && levels[3] == 0.0, "{levels:?}");
+        let heard = carry(&mut Encoder::new(), &mut decoder, &vowel(100.0, 10));
+        let steady = level(&heard[9]);
+        let levels = [(); 7].map(|()| level(&decoder.conceal()) / steady);
+        assert!(levels[..2].iter().all(|level| (0.75..1.25).contains(level)), "{levels:?}");
+        assert!(levels[2..].is_sorted_by(|a, b| a > b) && levels[6] == 0.0, "{levels:?}");
+    }
+
+    #[test]
+    fn frames_of_noise_are_not_played() {
+        let mut random = fastrand::Rng::with_seed(1);
+        let mut decoder = Decoder::new();
+        for _ in 0..100 {
+            assert_eq!(decoder.decode(&VoiceFrame(std::array::from_fn(|_| random.u8(..)))), SILENCE);
+        }
     }
 
     #[test]
@@ -203,10 +227,10 @@ mod tests {
         let mut random = fastrand::Rng::with_seed(1);
         let (mut encoder, mut decoder) = (Encoder::new(), Decoder::new());
         for byte in 0..=u8::MAX {
-            decoder.decode(&VoiceFrame([byte; 15]));
+            decoder.decode(&protection::protect(Parameters::from_be_bytes([byte; 8])));
         }
         for _ in 0..5000 {
-            decoder.decode(&VoiceFrame(std::array::from_fn(|_| random.u8(..))));
+            decoder.decode(&protection::protect(random.u64(..)));
         }
         for _ in 0..200 {
             encoder.encode(&std::array::from_fn(|_| random.i16(..)));
