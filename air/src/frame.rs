@@ -6,6 +6,7 @@
 
 mod coder;
 mod content;
+mod information_sets;
 mod layout;
 mod reception;
 mod scrambler;

@@ -6,6 +6,7 @@ pub mod bearer;
 pub mod frame;
 pub mod link;
 pub mod message;
+pub mod monitor;
 pub mod terminal;
 pub mod transport;
 pub mod vocoder;

@@ -56,6 +56,12 @@ impl LinkFrame {
         numbers.iter().zip(with_parity).map(|(&number, block)| Frame::Data { asb, number, block }).collect()
     }
 
+    /// How many radio frames [`Self::frames`] gives.
+    pub fn slots(&self) -> usize {
+        let blocks = (self.information.len() + 5).div_ceil(8);
+        blocks + usize::from(blocks > 2)
+    }
+
     /// The link frame in these blocks, if its FCS is right.
     fn from_blocks(blocks: &[blocks::Block]) -> Option<Self> {
         let [high, low, command, information @ ..] = blocks::unseal(blocks.as_flattened())? else {

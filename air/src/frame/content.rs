@@ -125,6 +125,11 @@ impl Kind {
             | (u128::from(tail) << 64)
     }
 
+    /// What inverting these coded bits does to the syndrome of any word.
+    pub fn syndrome_change(self, pattern: Word) -> u128 {
+        self.syndrome(pattern) ^ self.syndrome(Word::default())
+    }
+
     pub fn frame(self, information: u128) -> Frame {
         let asb = |at: usize| Asb { x: (information >> at) & 1 == 1, y: (information >> (at + 1)) & 1 == 1 };
         match self {
