@@ -2,7 +2,8 @@
 
 use std::{net::SocketAddr, path::PathBuf};
 
-use clap::{Args, Parser, Subcommand};
+use clap::{Args, Parser, Subcommand, ValueEnum};
+use r6dc_air::frame::Band;
 use r6dc_conform::dac::Channels;
 use r6dc_service::Seconds;
 
@@ -34,6 +35,35 @@ pub enum Command {
     /// Check one side of the R6 interface against PAS 0001-5-4, clause by clause
     #[command(subcommand)]
     Conform(ConformCommand),
+    /// Decode or record the bits of the air interface
+    #[command(subcommand)]
+    Air(AirCommand),
+}
+
+#[derive(Debug, Subcommand)]
+pub enum AirCommand {
+    /// Print each message in a file of demodulated bits as a line of JSON
+    Decode(DecodeArguments),
+}
+
+#[derive(Debug, Args)]
+pub struct DecodeArguments {
+    /// One byte (0 or 1) for each bit, the digits 0 and 1, or packed bits; `-` is standard input
+    pub file: PathBuf,
+    /// uhf or vhf [default: whichever the frames are]
+    #[arg(long)]
+    pub band: Option<Band>,
+    /// The kind of channel that was received
+    #[arg(long, value_enum, ignore_case = true, default_value_t = Channel::Cch)]
+    pub channel: Channel,
+}
+
+#[derive(Debug, Clone, Copy, PartialEq, Eq, ValueEnum)]
+pub enum Channel {
+    /// A control channel
+    Cch,
+    /// A traffic channel
+    Tch,
 }
 
 #[derive(Debug, Subcommand)]

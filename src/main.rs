@@ -1,5 +1,6 @@
 //! The `r6dc` command: arguments and wiring. The work is in the crates.
 
+mod air;
 mod cli;
 mod conform;
 mod daemons;
@@ -33,6 +34,7 @@ async fn main() -> ExitCode {
 async fn run(cli: Cli) -> Result<()> {
     let usual = match cli.command {
         Command::Demo(_) => "warn,i3=info",
+        Command::Air(_) => "warn",
         // The cases cause faults on purpose, and the report says what came of them.
         Command::Conform(_) => "off",
         _ => "info",
@@ -45,6 +47,7 @@ async fn run(cli: Cli) -> Result<()> {
         Command::Dac(arguments) => daemons::run::<r6dc_dac::Config>(&arguments).await,
         Command::Swmi(arguments) => daemons::run::<r6dc_swmi::Config>(&arguments).await,
         Command::Conform(command) => conform::run(command).await,
+        Command::Air(command) => air::run(&command),
     }
 }
 

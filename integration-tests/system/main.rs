@@ -5,6 +5,7 @@
 // All of this is test code, where a panic is the report.
 #![allow(clippy::unwrap_used)]
 
+mod air;
 mod bad_input;
 mod commands;
 mod emergencies;
