@@ -1,9 +1,11 @@
 //! What a terminal and the network hand to the layers beneath them, whichever bearer carries it.
 
 pub mod line;
+pub mod radio;
 
 use r6dc_tetrapol::{CallPriority, CellId, ranged_id};
 
+use self::radio::{Airwaves, Burst};
 use crate::{
     VoiceFrame,
     message::{EndToEnd, Tsdu, VoiceControl},
@@ -73,6 +75,12 @@ pub enum Uplink {
     /// A short message on the DACH (4.2.2.3).
     Short(Tsdu),
     Traffic(ChannelId, Block),
+    /// From a base station: a voice frame of the talker was lost or stolen.
+    Errored(ChannelId),
+    /// In place of `Attach`, on the line of a mobile outside the simulator: asks for a cell's airwaves.
+    Listen(CellId),
+    /// What that mobile transmits.
+    Air(Burst),
 }
 
 /// To a terminal.
@@ -87,4 +95,12 @@ pub enum Downlink {
     Traffic(ChannelId, Block),
     /// SCH_TI: stop transmitting (PAS 0001-3-4, 5.3.3).
     Interrupt(ChannelId),
+    /// To a base station: a periodic datagram, which says nothing new.
+    Repeated(Tsdu),
+    /// From a mobile: a voice frame was lost or stolen.
+    Errored(ChannelId),
+    /// The radio link is over, and the registration with it.
+    Released,
+    /// On a line that has asked for them.
+    Air(Airwaves),
 }

@@ -26,7 +26,7 @@ use self::{
 };
 pub use self::{
     command::{Availability, CallRequest, Command, MessagePolicy, OutgoingMessage, Refusal, Request},
-    config::{Role, TerminalConfig, TerminalTimers},
+    config::{Access, Role, TerminalConfig, TerminalTimers},
     directory::{Directory, OpenChannel},
     event::{Event, IncomingCall, PttRefusal, TransmitEnd},
 };
@@ -45,6 +45,8 @@ pub struct Terminal {
     registration: Registration,
     /// When the link counts as lost, unless the cell's broadcast is heard again.
     link_deadline: Option<Instant>,
+    /// On radio, when the network must next be shown that the terminal is still there.
+    t730: Option<Instant>,
     /// As the cell last broadcast it.
     cell_mode: SystemMode,
     /// As the user was last told.
@@ -76,6 +78,7 @@ impl Terminal {
             config,
             registration: Registration::NoLink,
             link_deadline: None,
+            t730: None,
             directory: Directory::default(),
             cell_mode: SystemMode::Normal,
             mode: SystemMode::Normal,
@@ -170,8 +173,19 @@ impl Terminal {
         if matches!(self.registration, Registration::NoLink) {
             return;
         }
+        if matches!(downlink, Downlink::Connection(..)) {
+            self.restart_t730(now);
+        }
         match downlink {
-            Downlink::Control(tsdu) => self.on_datagram(now, tsdu),
+            Downlink::Control(tsdu) | Downlink::Repeated(tsdu) => self.on_datagram(now, tsdu),
+            // 5.3.4.5
+            Downlink::Released
+            | Downlink::Connection(
+                _,
+                Tpdu::Disconnect(Some(Tsdu::DRefusal { cause: Cause::CALLER_UNKNOWN })),
+            ) => {
+                self.lose_registration(now, Registration::Listening);
+            }
             Downlink::Connection(reference, Tpdu::Request { priority, tsdu }) => {
                 self.on_request(now, reference, priority, tsdu);
             }
@@ -187,8 +201,13 @@ impl Terminal {
             Downlink::Signalling(channel, tsdu) if self.circuit.is_on(channel) => self.on_datagram(now, tsdu),
             Downlink::Traffic(channel, block) if self.circuit.is_on(channel) => self.on_block(now, block),
             Downlink::Interrupt(channel) if self.circuit.is_on(channel) => self.on_interrupt(now),
+            Downlink::Errored(channel) if self.circuit.is_on(channel) => self.on_errored(now),
             // Still on its way when the terminal left the channel.
-            Downlink::Signalling(..) | Downlink::Traffic(..) | Downlink::Interrupt(_) => {}
+            Downlink::Signalling(..)
+            | Downlink::Traffic(..)
+            | Downlink::Interrupt(_)
+            | Downlink::Errored(_) => {}
+            Downlink::Air(_) => {}
         }
     }
 
@@ -216,6 +235,7 @@ impl Terminal {
     pub fn poll_timeout(&self) -> Option<Instant> {
         earliest([
             self.link_deadline,
+            self.t730,
             self.registration.deadline(),
             self.call.as_ref().and_then(PrivateCall::deadline),
             self.request.as_ref().map(|request| request.deadline),
@@ -264,6 +284,10 @@ impl Terminal {
             self.recent_mail.push_front(id);
             self.events.push_back(event);
         }
+    }
+
+    fn is_on_radio(&self) -> bool {
+        self.config.access == Access::Radio
     }
 
     /// Whether a transaction can be opened.

@@ -75,6 +75,9 @@ pub struct HandlerConfig {
     pub cell: CellId,
     #[serde(default)]
     pub access: Access,
+    /// Keeps a radio handler's gates off the air: they reach their cell as line gates do.
+    #[serde(default)]
+    pub wired: bool,
 }
 
 #[derive(Debug, Clone, Deserialize)]

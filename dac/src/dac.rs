@@ -104,7 +104,7 @@ impl Dac {
             let Some(trunk) = dac.trunks.get_mut(&entry.trunk) else { continue };
             let Some(handler) = dac.handlers.get(&trunk.info.handler) else { continue };
             let ssrc = seed.wrapping_add(u32::from(entry.id.get()) << 16);
-            let gate = Gate::new(now, entry, kept, handler.info.cell, circuit(entry.id), ssrc);
+            let gate = Gate::new(now, entry, kept, handler, circuit(entry.id), ssrc);
             trunk.gates.insert(entry.id);
             dac.deadlines.insert((gate.deadline(), entry.id));
             dac.gates.insert(entry.id, gate);

@@ -4,6 +4,7 @@
 //! the terminal's events.
 
 mod availability;
+mod bearer;
 mod circuit;
 mod default_call;
 mod errand;
@@ -25,7 +26,8 @@ use std::{
 };
 
 use r6dc_air::{
-    terminal::{Command, Event as Air, Request, Role, Terminal, TerminalConfig},
+    bearer::radio::Mobile,
+    terminal::{Command, Event as Air, Request, Terminal},
     vocoder::{Decoder, Encoder},
 };
 use r6dc_r6::{
@@ -33,12 +35,12 @@ use r6dc_r6::{
     i3::{CallReference, Cause, DacMessage, DcsMessage, GateInfo, Service},
 };
 use r6dc_service::earliest;
-use r6dc_tetrapol::{CellId, GroupCall, SystemMode, TransmitPriority};
+use r6dc_tetrapol::{GroupCall, SystemMode, TransmitPriority};
 use tracing::{debug, warn};
 
 use self::{
-    availability::Admission, default_call::Installed, isolation::Isolations, tone::TonePlayer,
-    transaction::Transaction, transmission::Press,
+    availability::Admission, bearer::new_terminal, default_call::Installed, isolation::Isolations,
+    tone::TonePlayer, transaction::Transaction, transmission::Press,
 };
 pub(crate) use self::{availability::Reservation, isolation::Isolation};
 use crate::{
@@ -66,6 +68,8 @@ pub(crate) struct Gate {
     /// As the DCS knows it. In 6.1.3 and 6.2 `registered` is false while the terminal is registered.
     info: GateInfo,
     terminal: Terminal,
+    /// A radio gate has one while its line is open.
+    mobile: Option<Mobile>,
     line_open: bool,
     isolations: Isolations,
     /// The last refusal of a registration, so that its repeats are not logged.
@@ -104,20 +108,12 @@ pub(crate) struct Gate {
     decoder: Option<Decoder>,
 }
 
-fn new_terminal(info: &GateInfo, cell: CellId, ptt_priority: TransmitPriority) -> Terminal {
-    let mut config = TerminalConfig::new(info.address, cell);
-    config.role = Role::Gate;
-    config.transmit_priority = ptt_priority;
-    config.forwarded_to = info.forwarded_to;
-    Terminal::new(config)
-}
-
 impl Gate {
     pub fn new(
         now: Instant,
         config: GateConfig,
         kept: Kept,
-        cell: CellId,
+        handler: &Handler,
         circuit: SocketAddr,
         ssrc: u32,
     ) -> Self {
@@ -126,8 +122,9 @@ impl Gate {
             GateInfo { id, trunk, address, registered: false, forwarded_to: kept.forwarded_to, circuit };
         let ptt_priority = kept.ptt_priority.unwrap_or(ptt_priority);
         Self {
-            terminal: new_terminal(&info, cell, ptt_priority),
+            terminal: new_terminal(&info, handler, ptt_priority),
             info,
+            mobile: None,
             line_open: false,
             isolations: Isolations::default(),
             registration_refusal: None,
@@ -245,9 +242,7 @@ impl Gate {
         self.follow_registration(cx);
         self.offer_default_call(cx);
         self.command(cx, Command::SetAvailability(self.availability(cx)));
-        while let Some(uplink) = self.terminal.poll_transmit() {
-            cx.out.uplinks.push_back((self.info.id, uplink));
-        }
+        self.send_uplinks(cx);
         self.send_signals(cx);
     }
 

@@ -5,6 +5,7 @@ use std::{
     time::{Duration, Instant},
 };
 
+use r6dc_air::terminal::Access;
 use r6dc_r6::i3::{ConfigObject, DacMessage, GateId, HandlerInfo, TrunkId};
 use r6dc_tetrapol::{GroupCall, SystemMode};
 
@@ -12,6 +13,8 @@ use crate::{config::HandlerConfig, outbox::Outbox, tally::Tally};
 
 /// How long each stage of a change waits for the slowest gate.
 const PATIENCE: Duration = Duration::from_secs(3);
+/// On the air, a gate registers in turn with every radio of its cell.
+const PATIENCE_ON_AIR: Duration = Duration::from_secs(20);
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub(crate) enum Stage {
@@ -32,6 +35,7 @@ struct Change {
 #[derive(Debug)]
 pub(crate) struct Handler {
     pub info: HandlerInfo,
+    pub bearer: Access,
     pub trunks: Vec<TrunkId>,
     /// The gates that the DCS knows as registered.
     present: BTreeSet<GateId>,
@@ -41,14 +45,20 @@ pub(crate) struct Handler {
 
 impl Handler {
     pub fn new(config: &HandlerConfig) -> Self {
-        let HandlerConfig { id, name, cell, access } = config.clone();
+        let HandlerConfig { id, name, cell, access, wired } = config.clone();
+        let is_on_air = access == r6dc_r6::i3::Access::Radio && !wired;
         Self {
             info: HandlerInfo { id, name, access, cell, mode: SystemMode::Normal },
+            bearer: if is_on_air { Access::Radio } else { Access::Line },
             trunks: Vec::new(),
             present: BTreeSet::new(),
             change: None,
             active: Tally::default(),
         }
+    }
+
+    fn patience(&self) -> Duration {
+        if self.bearer == Access::Radio { PATIENCE_ON_AIR } else { PATIENCE }
     }
 
     /// One gate saw an activation begin or end. The DCS hears of it once for the handler (5.10.3.1).
@@ -102,7 +112,7 @@ impl Handler {
             }
         };
         awaited.extend(self.present());
-        self.change = Some(Change { stage: Stage::Emptying, deadline: now + PATIENCE, awaited });
+        self.change = Some(Change { stage: Stage::Emptying, deadline: now + self.patience(), awaited });
     }
 
     pub fn is_changing(&self) -> bool {
@@ -126,7 +136,7 @@ impl Handler {
 
     pub fn begin_filling(&mut self, now: Instant) {
         if let Some(change) = &mut self.change {
-            (change.stage, change.deadline) = (Stage::Filling, now + PATIENCE);
+            (change.stage, change.deadline) = (Stage::Filling, now + self.patience());
         }
     }
 

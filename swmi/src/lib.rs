@@ -9,6 +9,7 @@ mod config;
 mod faults;
 pub mod network;
 mod radio;
+mod recording;
 mod server;
 mod simulator;
 mod traffic;
@@ -22,6 +23,7 @@ pub use self::{
     radio::{
         Action, CallState, CallStatus, EmergencyState, RadioError, RadioStatus, ReceivedMessage, Selection,
     },
+    recording::record,
     server::{Handle, Server, Stopped},
     simulator::Simulator,
 };

@@ -35,6 +35,7 @@ pub use self::config::{
     CellConfig, CoverageConfig, EmergencyHandling, FunctionConfig, GroupConfig, NetworkConfig, NetworkTimers,
     OpenChannelConfig, OrganisationConfig, SubscriberConfig,
 };
+pub(crate) use self::session::TRAFFIC_SCRAMBLING;
 use self::{
     links::Links,
     private_call::{CallId, PrivateCall},
@@ -48,6 +49,8 @@ use self::{
 pub enum LinkError {
     #[error("the network has no cell {0}")]
     UnknownCell(CellId),
+    #[error("the network has no radio cell {0}")]
+    NoRadioCell(CellId),
     #[error("the terminal did not attach to a cell first")]
     NotAttached,
     #[error("the terminal attached twice")]
@@ -175,6 +178,19 @@ impl Network {
         self.links.open()
     }
 
+    /// The same for a mobile. Its cell's base station carries the broadcast and the traffic channels for it.
+    pub fn open_radio_link(&mut self, cell: CellId) -> Option<Tti> {
+        self.links.open_on_radio(cell)
+    }
+
+    /// The link of a cell's base station. It gets the cell's broadcast and every traffic channel, and speaks for
+    /// talkers whose identity is not known.
+    pub fn open_station(&mut self, now: Instant, cell: CellId) -> Option<Tti> {
+        let tti = self.links.open_station(cell)?;
+        self.greet(now, tti, cell);
+        Some(tti)
+    }
+
     /// The terminal is gone: its registration and its calls end.
     pub fn close_link(&mut self, now: Instant, tti: Tti) {
         self.deregister(now, tti);
@@ -193,6 +209,7 @@ impl Network {
         match (uplink, from) {
             (Uplink::Tune(channel), _) => self.tune(tti, channel),
             (Uplink::Traffic(channel, block), _) => self.on_block(now, tti, channel, block),
+            (Uplink::Errored(channel), _) => self.on_errored(now, tti, channel),
             // It has yet to hear that the cell is on its own.
             _ if !self.connected(cell, cell) => {}
             (
@@ -238,7 +255,7 @@ impl Network {
                 Timer::SystemInfo => self.broadcast_system_info(now),
                 Timer::GroupList => self.broadcast_group_lists(now),
                 Timer::Frame => self.on_frame(now),
-                Timer::Activation(channel) => self.announce_activation(now, channel),
+                Timer::Activation(channel) => self.repeat_activation(now, channel),
                 Timer::Emergency(address) => self.decide_emergency(address, true),
                 Timer::Call(id) => self.call_timeout(now, id),
             }
@@ -256,6 +273,7 @@ impl Network {
 
     fn on_short(&mut self, now: Instant, from: Sender, tsdu: Tsdu) {
         match tsdu {
+            Tsdu::UDetach { .. } => self.deregister(now, from.tti),
             Tsdu::UGroupActivation { group } => self.activate_group(now, from, group),
             Tsdu::UEchActivation { cell } => self.activate_emergency_channel(now, from, cell),
             Tsdu::UAttach { requests_messages: true, .. } => {

@@ -28,6 +28,7 @@ use crate::{Bearer, ChannelQuality, Config, RadioConfig, Service, wav};
 #[derive(Debug, Default)]
 struct Reception {
     talker: Option<Address>,
+    alias: Option<String>,
     hidden: bool,
     frames: usize,
 }
@@ -75,7 +76,11 @@ pub(crate) struct Radio {
 impl Radio {
     pub fn new(address: Address, radio: &RadioConfig, config: &Config) -> Self {
         let bearer = if radio.is_on_air(&config.network) { Bearer::Radio } else { Bearer::Line };
-        let mut terminal = TerminalConfig::new(address, radio.cell);
+        let mut terminal = match bearer {
+            Bearer::Radio => TerminalConfig::on_radio(address, radio.cell),
+            Bearer::Line => TerminalConfig::new(address, radio.cell),
+        };
+        terminal.alias = radio.alias_of(address);
         // The longest recording must fit in one transmission, with its flush.
         terminal.timers.t600 = Seconds::from_secs(wav::LONGEST_SECONDS + 5);
         Self {
@@ -170,6 +175,7 @@ impl Radio {
             transmitting: self.talker.is_speaking(),
             receiving: self.reception.is_some(),
             talker: self.reception.as_ref().and_then(|heard| heard.talker.filter(|_| !heard.hidden)),
+            talker_alias: self.reception.as_ref().and_then(|heard| heard.alias.clone()),
             queued: self.talker.queued(),
             unsaid: self.talker.unsaid(),
             outbox: self.requests.unsent(),

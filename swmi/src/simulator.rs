@@ -1,19 +1,24 @@
 //! The network, its radios and their traffic, without I/O.
 
 mod ether;
+mod slot;
 #[cfg(test)]
 pub(crate) mod tests;
+mod wires;
 
 use std::{
     collections::{BTreeMap, BTreeSet, VecDeque},
     time::{Duration, Instant},
 };
 
-use r6dc_air::bearer::{Downlink, Tti, Uplink};
+use r6dc_air::{
+    FRAME,
+    bearer::{Downlink, Tti, Uplink},
+};
 use r6dc_service::earliest;
-use r6dc_tetrapol::Address;
+use r6dc_tetrapol::{Address, CellId};
 
-use self::ether::Ether;
+use self::{ether::Ether, slot::Transceiver, wires::Wires};
 use crate::{
     Action, ActiveFault, Config, Fault, FaultError, FaultId, RadioError, RadioStatus, ReceivedMessage,
     faults::Faults,
@@ -22,6 +27,11 @@ use crate::{
     traffic::Traffic,
 };
 
+/// Radios that are not ready after this much virtual time finish their registration in real time.
+const LONGEST_WARM_UP: Duration = Duration::from_secs(120);
+/// The warm-up ends this far into a half superframe, so that a radio gate soon finds a BCH.
+const FIRST_SLOT: u64 = 90;
+
 pub(crate) type Fleet = BTreeMap<Address, Radio>;
 
 /// A simulated network. Terminals outside it, such as gates, connect by lines.
@@ -29,9 +39,16 @@ pub(crate) type Fleet = BTreeMap<Address, Radio>;
 /// After any `handle_*` or `close_line`, drain `poll_transmit`.
 #[derive(Debug)]
 pub struct Simulator {
+    clock: Instant,
+    /// What the warm-up has put the simulator's clock ahead of its caller's.
+    head_start: Duration,
+    next_slot: Instant,
     network: Network,
     ether: Ether,
+    wires: Wires,
     radios: Fleet,
+    transceivers: BTreeMap<Address, Transceiver>,
+    on_air: BTreeMap<CellId, Vec<Address>>,
     /// Each radio's next deadline, so that finding the first does not cost more in a large fleet.
     deadlines: BTreeSet<(Instant, Address)>,
     traffic: Option<Traffic>,
@@ -40,29 +57,52 @@ pub struct Simulator {
 }
 
 impl Simulator {
-    /// Starts the network and switches the radios on. `config` must have passed validation.
+    /// Starts the network, and lets its radios register under a virtual clock. `config` must have passed validation.
     pub fn new(now: Instant, config: &Config) -> Self {
         let radios: Fleet = (config.radios.iter())
             .flat_map(|range| {
                 range.addresses().map(move |address| (address, Radio::new(address, range, config)))
             })
             .collect();
+        let mobile = || radios.iter().filter(|(_, radio)| radio.is_on_air());
+        let mut on_air = BTreeMap::<_, Vec<_>>::new();
+        mobile().for_each(|(&address, radio)| on_air.entry(radio.status().cell).or_default().push(address));
+        let mut network = Network::new(now, config.network.clone());
         let mut simulator = Self {
-            network: Network::new(now, config.network.clone()),
-            ether: Ether::default(),
+            clock: now,
+            head_start: Duration::ZERO,
+            next_slot: now,
+            ether: Ether::new(now, &config.network, &mut network),
+            network,
+            wires: Wires::default(),
+            transceivers: mobile()
+                .map(|(&address, radio)| (address, Transceiver::new(radio, config)))
+                .collect(),
+            on_air,
             deadlines: radios.keys().map(|&address| (now, address)).collect(),
             radios,
-            traffic: config.traffic.enabled.then(|| Traffic::new(now, config)),
+            traffic: None,
             faults: Faults::new(&config.network),
             to_lines: VecDeque::new(),
         };
-        simulator.handle_timeout(now);
+        // The radios are switched on before the first BCH.
+        simulator.radios.keys().copied().collect::<Vec<_>>().into_iter().for_each(|address| {
+            simulator.drive(now, address, |_| ());
+        });
+        simulator.advance(now);
+        while simulator.head_start < LONGEST_WARM_UP
+            && !(simulator.ether.slot() % 100 == FIRST_SLOT && simulator.is_ready())
+        {
+            simulator.head_start += FRAME;
+            simulator.advance(now);
+        }
+        simulator.traffic = config.traffic.enabled.then(|| Traffic::new(simulator.clock, config));
         simulator
     }
 
-    /// Whether every radio that is on is registered and on its group.
+    /// Whether every radio is registered and on its group, but those that are off or have a bad channel.
     pub fn is_ready(&self) -> bool {
-        self.radios.values().all(|radio| radio.is_ready() || !radio.is_on())
+        self.radios.values().all(|radio| radio.is_ready() || !radio.is_on() || !radio.channel().is_perfect())
     }
 
     /// In order of address.
@@ -92,6 +132,11 @@ impl Simulator {
         address: Address,
         action: Action,
     ) -> Result<(), RadioError> {
+        let now = self.advance(now);
+        self.act(now, address, action)
+    }
+
+    fn act(&mut self, now: Instant, address: Address, action: Action) -> Result<(), RadioError> {
         let outcome = self.drive(now, address, |radio| radio.handle_action(now, action));
         self.deliver(now);
         outcome.ok_or(RadioError::Unknown(address))?
@@ -105,25 +150,28 @@ impl Simulator {
         fault: Fault,
         length: Duration,
     ) -> Result<ActiveFault, FaultError> {
+        let now = self.advance(now);
         let started = self.faults.start(now, fault, length)?;
         self.apply_fallbacks(now);
         Ok(started)
     }
 
     pub fn end_fault(&mut self, now: Instant, id: FaultId) -> Result<(), FaultError> {
+        let now = self.advance(now);
         self.faults.end(id)?;
         self.apply_fallbacks(now);
         Ok(())
     }
 
     pub fn end_faults(&mut self, now: Instant) {
+        let now = self.advance(now);
         self.faults.end_all();
         self.apply_fallbacks(now);
     }
 
     /// Those in force, oldest first.
     pub fn faults(&self, now: Instant) -> impl Iterator<Item = ActiveFault> {
-        self.faults.list(now)
+        self.faults.list(now + self.head_start)
     }
 
     /// Gives a new line its identity; `None` when all are taken.
@@ -133,19 +181,41 @@ impl Simulator {
 
     /// The terminal is gone: its registration and its calls end.
     pub fn close_line(&mut self, now: Instant, line: Tti) {
+        let now = self.advance(now);
+        self.ether.remove_remote(line);
         self.network.close_link(now, line);
         self.deliver(now);
     }
 
     /// On an error the caller closes the line.
     pub fn handle_uplink(&mut self, now: Instant, line: Tti, uplink: Uplink) -> Result<(), LinkError> {
-        let outcome = self.network.handle_uplink(now, line, uplink);
+        let now = self.advance(now);
+        let outcome = match uplink {
+            Uplink::Listen(cell) => self.ether.add_remote(line, cell),
+            Uplink::Air(burst) => self.ether.carry_remote(now, line, burst, &mut self.network),
+            uplink => self.network.handle_uplink(now, line, uplink),
+        };
         self.deliver(now);
         outcome
     }
 
     pub fn handle_timeout(&mut self, now: Instant) {
-        // The network goes first, so that after a stall the radios hear it before they give it up.
+        self.advance(now);
+    }
+
+    /// Meets each deadline at its own time, so that a stall delays the radio channels and damages nothing. Gives
+    /// the time by the simulator's own clock.
+    fn advance(&mut self, now: Instant) -> Instant {
+        let now = self.clock.max(now + self.head_start);
+        while let Some(deadline) = self.next_deadline().filter(|deadline| *deadline <= now) {
+            self.clock = self.clock.max(deadline);
+            self.meet_deadlines(self.clock);
+        }
+        self.clock = now;
+        now
+    }
+
+    fn meet_deadlines(&mut self, now: Instant) {
         self.network.handle_timeout(now);
         self.deliver(now);
         if self.faults.expire(now) {
@@ -161,9 +231,13 @@ impl Simulator {
         while let Some((address, action)) =
             self.traffic.as_mut().and_then(|traffic| traffic.poll_action(now, &self.radios))
         {
-            if let Err(error) = self.handle_action(now, address, action) {
+            if let Err(error) = self.act(now, address, action) {
                 tracing::debug!(radio = %address, "background traffic skipped a turn: {error}");
             }
+        }
+        if self.next_slot <= now {
+            self.next_slot += FRAME;
+            self.run_slot(now);
         }
     }
 
@@ -173,7 +247,12 @@ impl Simulator {
     }
 
     pub fn poll_timeout(&self) -> Option<Instant> {
+        self.next_deadline().map(|deadline| deadline.max(self.clock) - self.head_start)
+    }
+
+    fn next_deadline(&self) -> Option<Instant> {
         earliest([
+            Some(self.next_slot),
             self.network.poll_timeout(),
             self.faults.poll_timeout(),
             self.deadlines.first().map(|(deadline, _)| *deadline),
@@ -193,7 +272,10 @@ impl Simulator {
             self.deadlines.remove(&(deadline, address));
         }
         let outcome = input(radio);
-        self.ether.carry_uplink(now, radio, &mut self.network);
+        match self.transceivers.get_mut(&address) {
+            Some(transceiver) => transceiver.follow(now, radio),
+            None => self.wires.carry_uplink(now, radio, &mut self.network),
+        }
         self.deadlines.extend(radio.poll_timeout().map(|deadline| (deadline, address)));
         while let Some(heard) = radio.poll_heard() {
             if let Some(traffic) = &mut self.traffic {
@@ -206,7 +288,8 @@ impl Simulator {
     /// Hands out what the network sends, including its answers to what that sets off.
     fn deliver(&mut self, now: Instant) {
         while let Some((tti, downlink)) = self.network.poll_transmit() {
-            match self.ether.radio(tti) {
+            let Some(downlink) = self.ether.deliver(tti, downlink, &self.network) else { continue };
+            match self.wires.radio(tti) {
                 Some(address) => _ = self.drive(now, address, |radio| radio.handle_downlink(now, downlink)),
                 None => self.to_lines.push_back((tti, downlink)),
             }

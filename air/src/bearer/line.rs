@@ -2,18 +2,24 @@
 //!
 //! Each frame is `length:16 kind:8` and a body; TSDUs and LSDUs keep their air-interface octets.
 //! A line terminal hears the control channel all the time, and one traffic channel besides.
+//!
+//! A line can also stand in for the antenna of a radio gate, and then carries only 160-bit frames.
 
 use bytes::{Buf, BufMut, BytesMut};
 use r6dc_tetrapol::{CallPriority, CellId};
 use tokio_util::codec::{Decoder, Encoder};
 
-use super::{Block, ChannelId, ConnectionRef, Downlink, Tpdu, Uplink};
+use super::{
+    Block, ChannelId, ConnectionRef, Downlink, Tpdu, Uplink,
+    radio::{Airwaves, Burst},
+};
 use crate::{
     VoiceFrame,
+    frame::{Band, Bits},
     message::{DecodeError, EndToEnd, Tsdu, VoiceControl},
 };
 
-const LONGEST_FRAME: usize = 4096;
+const LONGEST_FRAME: usize = 16_384;
 
 const ATTACH: u8 = 0x01;
 const TUNE: u8 = 0x02;
@@ -22,6 +28,10 @@ const DATAGRAM: u8 = 0x04;
 const TRAFFIC: u8 = 0x05;
 const SIGNALLING: u8 = 0x06;
 const INTERRUPT: u8 = 0x07;
+const ERRORED: u8 = 0x08;
+const RELEASED: u8 = 0x09;
+const LISTEN: u8 = 0x0a;
+const AIR: u8 = 0x0b;
 
 const REQUEST: u8 = 0;
 const CONFIRM: u8 = 1;
@@ -68,6 +78,16 @@ impl Encoder<Uplink> for TerminalCodec {
             Uplink::Connection(reference, tpdu) => put_connection(out, *reference, tpdu),
             Uplink::Short(tsdu) => put_datagram(out, tsdu),
             Uplink::Traffic(channel, block) => put_traffic(out, *channel, block),
+            Uplink::Errored(channel) => put_channel(out, ERRORED, *channel),
+            Uplink::Listen(cell) => {
+                out.put_u8(LISTEN);
+                out.put_u16(cell.get());
+            }
+            Uplink::Air(Burst { slot, channel, bits }) => {
+                put_channel(out, AIR, *channel);
+                out.put_u64(*slot);
+                out.put_slice(&bits.0);
+            }
         })
     }
 }
@@ -77,7 +97,7 @@ impl Encoder<Downlink> for NetworkCodec {
 
     fn encode(&mut self, downlink: Downlink, out: &mut BytesMut) -> Result<(), LineError> {
         put_frame(out, |out| match &downlink {
-            Downlink::Control(tsdu) => put_datagram(out, tsdu),
+            Downlink::Control(tsdu) | Downlink::Repeated(tsdu) => put_datagram(out, tsdu),
             Downlink::Connection(reference, tpdu) => put_connection(out, *reference, tpdu),
             Downlink::Signalling(channel, tsdu) => {
                 put_channel(out, SIGNALLING, *channel);
@@ -85,6 +105,16 @@ impl Encoder<Downlink> for NetworkCodec {
             }
             Downlink::Traffic(channel, block) => put_traffic(out, *channel, block),
             Downlink::Interrupt(channel) => put_channel(out, INTERRUPT, *channel),
+            Downlink::Errored(channel) => put_channel(out, ERRORED, *channel),
+            Downlink::Released => out.put_u8(RELEASED),
+            Downlink::Air(Airwaves { slot, band, carriers }) => {
+                out.put_slice(&[AIR, u8::from(*band == Band::Vhf)]);
+                out.put_u64(*slot);
+                for (channel, bits) in carriers {
+                    out.put_u16(channel.get());
+                    out.put_slice(&bits.0);
+                }
+            }
         })
     }
 }
@@ -102,6 +132,9 @@ impl Decoder for NetworkCodec {
                 CONNECTION => Uplink::Connection(reference(body)?, tpdu(body)?),
                 DATAGRAM => Uplink::Short(Tsdu::decode(body)?),
                 TRAFFIC => Uplink::Traffic(channel(body)?, block(body)?),
+                ERRORED => Uplink::Errored(channel(body)?),
+                LISTEN => Uplink::Listen(number(body, "cell", CellId::new)?),
+                AIR => Uplink::Air(Burst { channel: channel(body)?, slot: slot(body)?, bits: bits(body)? }),
                 _ => return Err(LineError::Field("kind")),
             })
         })
@@ -120,6 +153,9 @@ impl Decoder for TerminalCodec {
                 SIGNALLING => Downlink::Signalling(channel(body)?, Tsdu::decode(body)?),
                 TRAFFIC => Downlink::Traffic(channel(body)?, block(body)?),
                 INTERRUPT => Downlink::Interrupt(channel(body)?),
+                ERRORED => Downlink::Errored(channel(body)?),
+                RELEASED => Downlink::Released,
+                AIR => Downlink::Air(airwaves(body)?),
                 _ => return Err(LineError::Field("kind")),
             })
         })
@@ -205,6 +241,26 @@ fn number<T>(body: &mut &[u8], name: &'static str, check: fn(u16) -> Option<T>) 
 
 fn channel(body: &mut &[u8]) -> Result<ChannelId, LineError> {
     number(body, "channel", ChannelId::new)
+}
+
+/// Small enough to add any timer to.
+fn slot(body: &mut &[u8]) -> Result<u64, LineError> {
+    body.try_get_u64().ok().filter(|slot| *slot < 1 << 62).ok_or(LineError::Field("slot"))
+}
+
+fn bits(body: &mut &[u8]) -> Result<Bits, LineError> {
+    let (bits, rest) = body.split_first_chunk().ok_or(LineError::Field("radio frame"))?;
+    *body = rest;
+    Ok(Bits(*bits))
+}
+
+fn airwaves(body: &mut &[u8]) -> Result<Airwaves, LineError> {
+    let band = octet(body, "band", |code| [Band::Uhf, Band::Vhf].get(usize::from(code)).copied())?;
+    let mut airwaves = Airwaves { slot: slot(body)?, band, carriers: Vec::new() };
+    while !body.is_empty() {
+        airwaves.carriers.push((channel(body)?, bits(body)?));
+    }
+    Ok(airwaves)
 }
 
 fn reference(body: &mut &[u8]) -> Result<ConnectionRef, LineError> {

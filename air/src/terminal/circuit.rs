@@ -1,23 +1,23 @@
 //! The terminal on a traffic channel: asking for the floor, talking and listening (PAS 0001-3-4, 5.3).
 
+mod listening;
+mod signals;
+
 use std::time::{Duration, Instant};
 
 use r6dc_service::earliest;
 use r6dc_tetrapol::{Address, TransmitPriority};
 
-use super::{Event, PttRefusal, Refusal, Role, Terminal, TransmitEnd, expired};
+use super::{Event, PttRefusal, Terminal, TransmitEnd, expired};
 use crate::{
     VoiceFrame,
     bearer::{Block, ChannelId, Uplink},
-    message::{Cause, EndToEnd, TalkerAddress, VoiceControl},
+    message::{Cause, EndToEnd, VoiceControl},
 };
 
 /// How often the talker's address goes out again. It serves those who come in late, and shows the network
 /// that a talker who pauses is still there.
 const ADDRESS_PERIOD: Duration = Duration::from_secs(1);
-
-/// Ambience listening counts in these steps, eight at most (6.4.3).
-const LISTENING_STEP: Duration = Duration::from_secs(4);
 
 #[derive(Debug, Default)]
 pub(super) struct Circuit {
@@ -58,8 +58,8 @@ enum Ptt {
     Waiting {
         until: Instant,
     },
-    /// U_START_SPEECH is out. A line is duplex, so the terminal waits to hear its own address come back:
-    /// only then does it know that it won the floor.
+    /// U_START_SPEECH is out, and the terminal has won once its own address comes back: from the network on a
+    /// line, and on radio from its mobile, when the first SCH_TI has passed.
     Claiming {
         until: Instant,
     },
@@ -123,6 +123,18 @@ impl Terminal {
         let lost_at = Some(now + self.config.timers.channel_silence);
         self.circuit = Circuit { channel: Some(channel), lost_at, ptt, ..Circuit::default() };
         self.uplink.push_back(Uplink::Tune(Some(channel)));
+        if self.is_on_radio() {
+            self.groups.doubt_talkgroups();
+        }
+    }
+
+    /// A radio hears one channel at a time, and none while it talks. So either channel, or its own speech,
+    /// counts as a sign of both.
+    pub(super) fn keep_channel(&mut self, now: Instant) {
+        if self.is_on_radio() && self.circuit.is_tuned() {
+            self.circuit.lost_at = Some(now + self.config.timers.channel_silence);
+            self.link_deadline = Some(now + self.config.timers.link_silence);
+        }
     }
 
     pub(super) fn leave_channel(&mut self, now: Instant) {
@@ -186,6 +198,7 @@ impl Terminal {
         {
             self.send_block(Block::Control(VoiceControl::UStartSpeech { transmit_priority }));
             self.send_own_address();
+            self.send_alias();
             self.circuit.ptt = Ptt::Claiming { until: now + self.config.timers.channel_silence };
         }
     }
@@ -228,156 +241,6 @@ impl Terminal {
         }
     }
 
-    pub(super) fn on_block(&mut self, now: Instant, block: Block) {
-        self.circuit.lost_at = Some(now + self.config.timers.channel_silence);
-        let first = self.circuit.floor == Floor::Unknown;
-        match block {
-            Block::Control(control) => self.on_voice_control(now, &control),
-            Block::EndToEnd(EndToEnd::TpAddress { talker }) => self.on_talker(now, talker, true),
-            Block::EndToEnd(EndToEnd::TpAddressInhib { talker }) => self.on_talker(now, talker, false),
-            Block::EndToEnd(EndToEnd::AmbienceListening {
-                duration, transmit_priority, called_adr, ..
-            }) => {
-                if called_adr == self.config.address && self.config.role == Role::Radio {
-                    self.be_listened_to(now, LISTENING_STEP * (u32::from(duration) + 1), transmit_priority);
-                }
-            }
-            Block::EndToEnd(EndToEnd::TpAlias { .. }) => {}
-            Block::Voice(frame) => self.on_voice(now, Some(frame)),
-        }
-        if first && self.circuit.floor == Floor::Unknown {
-            // 5.3.2: a talker whose priority is not known yet counts as an equal.
-            self.circuit.floor = Floor::Busy(self.config.transmit_priority);
-        }
-        if first && matches!(self.circuit.ptt, Ptt::Waiting { .. }) {
-            self.circuit.ptt = self.waiting(now);
-        }
-        self.claim_floor(now);
-    }
-
-    fn on_voice_control(&mut self, now: Instant, control: &VoiceControl) {
-        match *control {
-            VoiceControl::DChannelFree {} => {
-                self.circuit.floor = Floor::Free;
-                self.end_reception();
-            }
-            VoiceControl::DForcedListening {} => {
-                self.circuit.floor = Floor::ForcedListening;
-                self.circuit.t640 = None;
-                self.end_reception();
-            }
-            VoiceControl::DStartSpeech { transmit_priority, .. } => {
-                self.circuit.floor = Floor::Busy(transmit_priority);
-                self.circuit.t640 = None;
-                self.end_reception();
-                // Until an address follows, a terminal that claims the floor cannot tell whose start this is.
-                if !std::mem::take(&mut self.circuit.signalled)
-                    && !matches!(self.circuit.ptt, Ptt::Claiming { .. })
-                {
-                    self.begin_reception(now);
-                }
-            }
-            VoiceControl::DVoiceStuffing { transmit_priority, .. } => {
-                self.circuit.floor = Floor::Busy(transmit_priority);
-                self.on_voice(now, None);
-            }
-            _ => {}
-        }
-    }
-
-    fn on_voice(&mut self, now: Instant, frame: Option<VoiceFrame>) {
-        if self.begin_reception(now) && self.circuit.reception.as_ref().is_some_and(|it| !it.muted) {
-            self.events.push_back(Event::Voice(frame));
-        }
-    }
-
-    fn on_talker(&mut self, now: Instant, talker: TalkerAddress, display: bool) {
-        let (address, key) = (talker.rt_address, talker.modifier_number << 4 | talker.signature);
-        let muted = key != 0 && key != self.key_signature();
-        if address == self.config.address {
-            if matches!(self.circuit.ptt, Ptt::Claiming { .. }) {
-                self.start_talking(now);
-            }
-        } else if self.begin_reception(now)
-            && let Some(reception) = &mut self.circuit.reception
-        {
-            reception.muted = muted;
-            if reception.talker.replace(address) != Some(address) {
-                self.events.push_back(Event::Talker { address, display });
-            }
-        }
-    }
-
-    pub(super) fn set_manual_key(&mut self, modifier: Option<u32>) {
-        self.manual_key = modifier;
-        if matches!(self.circuit.ptt, Ptt::Talking { .. }) {
-            self.send_own_address();
-        }
-    }
-
-    /// Stands for the manual key in TP_ADDRESS; 0 is none.
-    fn key_signature(&self) -> u8 {
-        self.manual_key.map_or(0, |modifier| (modifier % 251) as u8 + 1)
-    }
-
-    pub(super) fn listen_to(&mut self, called_adr: Address, duration: Duration) -> Result<(), Refusal> {
-        self.call.as_ref().filter(|call| call.is_connected()).ok_or(Refusal::NoCall)?;
-        let steps = duration.as_millis().div_ceil(LISTENING_STEP.as_millis()).clamp(1, 8);
-        self.circuit.to_signal = Some(EndToEnd::AmbienceListening {
-            keypad_locked: false,
-            duration: steps as u8 - 1,
-            // The lowest, so that the listener can take the floor back.
-            transmit_priority: TransmitPriority::MIN,
-            called_adr,
-        });
-        self.signal();
-        Ok(())
-    }
-
-    /// 6.3.1: end-to-end signalling needs the floor, like speech.
-    fn signal(&mut self) {
-        let talking = matches!(self.circuit.ptt, Ptt::Talking { .. });
-        let free = self.circuit.floor == Floor::Free && !self.circuit.is_pressed();
-        let Some(lsdu) = self.circuit.to_signal.take_if(|_| talking || free) else { return };
-        if talking {
-            return self.send_block(Block::EndToEnd(lsdu));
-        }
-        let transmit_priority = self.config.transmit_priority;
-        self.send_block(Block::Control(VoiceControl::UStartSpeech { transmit_priority }));
-        self.send_block(Block::EndToEnd(lsdu));
-        self.send_end_of_speech();
-        self.circuit.floor = Floor::ForcedListening;
-        self.circuit.signalled = true;
-    }
-
-    /// 6.3.2.2
-    fn be_listened_to(&mut self, now: Instant, duration: Duration, priority: TransmitPriority) {
-        if self.call.is_some() && !self.circuit.is_pressed() {
-            self.circuit.listened = Some((now + duration, priority));
-            self.circuit.ptt = Ptt::Waiting { until: now + duration };
-            self.events.push_back(Event::Listened(duration));
-        }
-    }
-
-    /// Says whether the downlink carries somebody else's speech.
-    fn begin_reception(&mut self, now: Instant) -> bool {
-        if matches!(self.circuit.ptt, Ptt::Talking { .. }) || self.circuit.t640.is_some_and(|t640| now < t640)
-        {
-            return false;
-        }
-        if self.circuit.reception.is_none() {
-            self.circuit.reception = Some(Reception::default());
-            self.events.push_back(Event::ReceiveStarted);
-        }
-        true
-    }
-
-    fn end_reception(&mut self) {
-        if self.circuit.reception.take().is_some() {
-            self.events.push_back(Event::ReceiveEnded);
-        }
-    }
-
     pub(super) fn circuit_timeout(&mut self, now: Instant) {
         if expired(self.circuit.listened.map(|(until, _)| until), now) {
             self.release_ptt(now);
@@ -390,22 +253,12 @@ impl Terminal {
         {
             *next_address = now + ADDRESS_PERIOD;
             self.send_own_address();
+            self.keep_channel(now);
         }
         if expired(self.circuit.lost_at, now) {
             self.lose_group_channel(now);
             self.abandon_call(now, Cause::POOR_TCH_QUALITY);
         }
-    }
-
-    fn send_own_address(&mut self) {
-        let key = self.key_signature();
-        let talker =
-            TalkerAddress { modifier_number: key >> 4, signature: key & 15, rt_address: self.config.address };
-        self.send_block(Block::EndToEnd(if self.hidden {
-            EndToEnd::TpAddressInhib { talker }
-        } else {
-            EndToEnd::TpAddress { talker }
-        }));
     }
 
     fn send_end_of_speech(&mut self) {

@@ -11,6 +11,9 @@ pub struct TerminalConfig {
     /// The cell that it attaches to.
     pub cell: CellId,
     pub role: Role,
+    pub access: Access,
+    /// Sent with its address when it talks. Nine octets of it fit.
+    pub alias: Option<String>,
     pub transmit_priority: TransmitPriority,
     /// Where its calls are forwarded. It brings the network into line at each registration.
     pub forwarded_to: Option<Address>,
@@ -25,12 +28,30 @@ pub enum Role {
     Gate,
 }
 
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub enum Access {
+    /// It hears the control channel and a traffic channel at once, even while it talks.
+    Line,
+    /// Through a `Mobile`.
+    Radio,
+}
+
 impl TerminalConfig {
+    /// With the timers that suit the radio bearer.
+    pub fn on_radio(address: Address, cell: CellId) -> Self {
+        let (t650, t770) = (Seconds::from_millis(200), Seconds::from_secs(30));
+        let timers = TerminalTimers { t650, t770, ..TerminalTimers::default() };
+        Self { access: Access::Radio, timers, ..Self::new(address, cell) }
+    }
+
+    /// On a line.
     pub fn new(address: Address, cell: CellId) -> Self {
         Self {
             address,
             cell,
             role: Role::Radio,
+            access: Access::Line,
+            alias: None,
             forwarded_to: None,
             transmit_priority: TransmitPriority::STANDARD,
             timers: TerminalTimers::default(),
@@ -57,6 +78,8 @@ pub struct TerminalTimers {
     pub t711: Seconds,
     /// Set-up of an outgoing call (5.4.4).
     pub t712: Seconds,
+    /// On radio, the longest time without a transaction (5.3.4.2).
+    pub t730: Seconds,
     /// Answer to an emergency, which may wait for a dispatcher (5.7.4).
     pub t75a: Seconds,
     /// Any other transaction without speech (5.5.2).
@@ -89,6 +112,7 @@ impl Default for TerminalTimers {
             t710: Seconds::from_secs(35),
             t711: Seconds::from_secs(10),
             t712: Seconds::from_secs(75),
+            t730: Seconds::from_secs(600),
             t75a: Seconds::from_secs(90),
             t770: Seconds::from_secs(8),
             t779: Seconds::from_secs(2),

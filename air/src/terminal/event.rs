@@ -94,6 +94,8 @@ pub enum Event {
         address: Address,
         display: bool,
     },
+    /// The talker's own name for itself, if it sends one.
+    Alias(String),
     /// 20 ms of speech, or `None` for a frame that was lost on the way.
     Voice(Option<VoiceFrame>),
     ReceiveEnded,

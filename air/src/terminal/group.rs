@@ -29,6 +29,8 @@ struct Activation {
     channel: ChannelId,
     encrypted: bool,
     expires: Instant,
+    /// False once a radio has been on another channel, where it may have missed the end.
+    confirmed: bool,
     /// `Event::CellActivity` has told of it.
     reported: bool,
 }
@@ -40,7 +42,14 @@ impl Groups {
     }
 
     pub fn is_active(&self, call: GroupCall) -> bool {
-        self.active.contains_key(&call)
+        self.active.get(&call).is_some_and(|activation| activation.confirmed)
+    }
+
+    /// The SCH tells of other group communications, but not of talkgroups.
+    pub fn doubt_talkgroups(&mut self) {
+        for (call, activation) in &mut self.active {
+            activation.confirmed &= self.joined == Some(*call) || !matches!(call, GroupCall::Talkgroup(_));
+        }
     }
 }
 
@@ -123,8 +132,9 @@ impl Terminal {
             self.end_activation(now, call, Cause::COMMUNICATION_CHANGE);
         }
         let expires = now + self.config.timers.activation_silence;
-        let new = Activation { channel, encrypted, expires, reported: false };
-        self.groups.active.entry(call).or_insert(new).expires = expires;
+        let new = Activation { channel, encrypted, expires, confirmed: true, reported: false };
+        let activation = self.groups.active.entry(call).or_insert(new);
+        (activation.expires, activation.confirmed) = (expires, true);
         self.report_activity();
         self.follow_selection(now);
     }

@@ -1,6 +1,6 @@
-//! Registration (5.3.3), attachment (5.2.6), and following the cell's mode.
+//! Registration (5.3.3), attachment (5.2.6), location activity (5.3.4), and following the cell's mode.
 
-use std::time::Instant;
+use std::time::{Duration, Instant};
 
 use r6dc_tetrapol::{CallPriority, SystemMode};
 
@@ -9,6 +9,9 @@ use crate::{
     bearer::{ChannelId, ConnectionRef, Tpdu, Uplink},
     message::{Cause, CellDetails, Status, SystemInfo, Tsdu},
 };
+
+/// Location activity waits for a moment without a call, and looks for one this often.
+const ACTIVITY_RETRY: Duration = Duration::from_secs(2);
 
 #[derive(Debug, Clone, Copy)]
 pub(super) enum Registration {
@@ -45,6 +48,7 @@ impl Registration {
 impl Terminal {
     pub(super) fn on_system_info(&mut self, now: Instant, info: &SystemInfo) {
         self.link_deadline = Some(now + self.config.timers.link_silence);
+        self.keep_channel(now);
         let before = std::mem::replace(&mut self.cell_mode, info.mode);
         // PAS 0001-5-4, 6.2.2.2 and 6.2.3
         if before != info.mode && (before >= SystemMode::Fbm31 || info.mode == SystemMode::Fbm32) {
@@ -90,7 +94,7 @@ impl Terminal {
             serial_nb: address.get() % 100_000_000,
             reg_seq: 0,
             complete_reg: 1,
-            status: Status { ren: self.config.forwarded_to.is_some(), ..Status::default() },
+            status: self.status(),
         };
         let connection = self.open(CallPriority::Routine, request);
         self.registration = Registration::Requested { connection, t702: now + self.config.timers.t702 };
@@ -123,6 +127,21 @@ impl Terminal {
         if expired(self.registration.deadline(), now) {
             self.register(now);
         }
+        if self.t730.take_if(|t730| *t730 <= now).is_some() && self.check_service().is_ok() {
+            let is_idle = self.call.is_none() && !self.circuit.is_tuned();
+            if is_idle {
+                self.open(CallPriority::Routine, Tsdu::ULocationActivity { status: self.status() });
+            }
+            self.t730 = Some(if is_idle { now + self.config.timers.t702 } else { now + ACTIVITY_RETRY });
+        }
+    }
+
+    pub(super) fn restart_t730(&mut self, now: Instant) {
+        self.t730 = self.is_on_radio().then(|| now + self.config.timers.t730);
+    }
+
+    fn status(&self) -> Status {
+        Status { ren: self.config.forwarded_to.is_some(), ..Status::default() }
     }
 
     /// Ends everything that depends on the registration, without a word to the network.

@@ -2,7 +2,6 @@
 
 use std::time::Instant;
 
-use r6dc_air::bearer::Downlink;
 use r6dc_service::earliest;
 
 use super::{Context, Gate};
@@ -43,12 +42,8 @@ impl Gate {
     }
 
     pub fn handle_line_down(&mut self, cx: &mut Context) {
-        self.line_open = false;
+        (self.line_open, self.mobile) = (false, None);
         self.terminal.handle_link_down(cx.now);
-    }
-
-    pub fn handle_downlink(&mut self, cx: &mut Context, downlink: Downlink) {
-        self.terminal.handle_downlink(cx.now, downlink);
     }
 
     pub fn restart_line(&mut self, cx: &mut Context) {

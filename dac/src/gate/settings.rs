@@ -40,7 +40,7 @@ impl Gate {
     /// The second half, among the new ones.
     pub fn arrive(&mut self, cx: &mut Context) {
         cx.trunk.gates.insert(self.info.id);
-        self.terminal = new_terminal(&self.info, cx.handler.info.cell, self.ptt_priority);
+        self.terminal = new_terminal(&self.info, cx.handler, self.ptt_priority);
         self.take_external_groups(cx);
         self.key(cx, false);
         self.installed.take_if(|installed| !cx.trunk.carries_default_call(&installed.call));

@@ -101,6 +101,8 @@ impl Bench {
     /// Starts a new DAC on what the old one saved, and connects to it.
     pub fn restart(&mut self) {
         self.starts += 1;
+        // The bare network has no base stations.
+        self.config.handlers.iter_mut().for_each(|handler| handler.wired = true);
         let state = State::parse(&serde_json::to_vec(&self.state).unwrap()).unwrap();
         self.dac = Dac::restore(self.now, &self.config, state, self.starts, |_| DPS);
         for gate in self.dac.gates().collect::<Vec<_>>() {

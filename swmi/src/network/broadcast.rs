@@ -33,17 +33,17 @@ impl Network {
     }
 
     pub(super) fn broadcast_group_lists(&mut self, now: Instant) {
-        self.send_lists(&self.cells.keys().copied().collect::<Vec<_>>());
+        for cell in &self.config.cells {
+            for tsdu in self.lists(cell.id) {
+                self.links.repeat_in_cell(cell.id, &tsdu);
+            }
+        }
         self.timers.set(Timer::GroupList, now + self.config.timers.d720);
     }
 
     /// A channel was set up or released in these cells.
     pub(super) fn revise_lists(&mut self, cells: &[CellId]) {
         self.revision = self.revision % 7 + 1;
-        self.send_lists(cells);
-    }
-
-    fn send_lists(&mut self, cells: &[CellId]) {
         for &cell in cells {
             for tsdu in self.lists(cell) {
                 self.links.send_to_cell(cell, &tsdu);
@@ -59,11 +59,13 @@ impl Network {
     pub(super) fn system_info(&self, now: Instant, cell_id: CellId) -> Tsdu {
         let halves = now.duration_since(self.started).as_secs() / SYSTEM_INFO_PERIOD.as_secs();
         let (mode, bch) = (self.mode(cell_id), halves % 2 == 1);
+        // 5.1.2.8: neighbouring cells differ.
+        let u_ch_scrambling = (cell_id.get() % 127) as u8 + 1;
         if mode != SystemMode::Normal {
             let cell = IsolatedCell {
                 cell_id,
                 bn_id: self.bn_id(),
-                u_ch_scrambling: 0,
+                u_ch_scrambling,
                 radio: RadioParameters::default(),
                 band: 0,
                 channel_id: self
@@ -80,7 +82,7 @@ impl Network {
             roam: false,
             exp: false,
             ecch: false,
-            atta: false,
+            atta: true,
             spare: false,
             mux_type: 0,
             sim: false,
@@ -93,7 +95,7 @@ impl Network {
             bn_id: self.bn_id(),
             cell_id,
             cell_bn: self.config.base_network.into(),
-            u_ch_scrambling: 0,
+            u_ch_scrambling,
             radio: RadioParameters::default(),
             system_time: 0,
             min_reg_class: 0,

@@ -2,6 +2,7 @@
 
 mod validate;
 
+use r6dc_air::{bearer::radio::RadioTimers, frame::Band};
 use r6dc_service::Seconds;
 use r6dc_tetrapol::{Address, CellId, CoverageId, GroupId, OpenChannelId, OrganisationId};
 use serde::Deserialize;
@@ -35,6 +36,11 @@ pub struct NetworkConfig {
     pub subscribers: Vec<SubscriberConfig>,
     #[serde(default)]
     pub timers: NetworkTimers,
+    #[serde(default)]
+    pub band: Band,
+    /// Of the base stations and the simulated radios.
+    #[serde(default)]
+    pub radio_timers: RadioTimers,
 }
 
 #[derive(Debug, Clone, Deserialize)]
@@ -234,7 +240,7 @@ impl Default for NetworkTimers {
             t631: Seconds::from_secs(3600),
             t713: Seconds::from_secs(30),
             d720: Seconds::from_secs(4),
-            d774: Seconds::from_secs(1),
+            d774: Seconds::from_millis(500),
             n600: 2,
             n601: 3,
             talker_silence: Seconds::from_secs(2),

@@ -16,6 +16,9 @@ const JITTER_ALLOWANCE: Duration = Duration::from_millis(200);
 /// The blocks of a transmission that are kept for a listener who is a moment late.
 const LONGEST_OPENING: usize = 25;
 
+/// A transmission ends when more than half of its last 128 frames were errored (5.3.6).
+const MOST_ERRORED: u32 = u128::BITS / 2;
+
 #[derive(Debug)]
 pub(super) struct Floor {
     channel: ChannelId,
@@ -37,6 +40,8 @@ struct Transmission {
     priority: TransmitPriority,
     last_heard: Instant,
     relayed: usize,
+    /// One bit for each recent frame.
+    errored: u128,
     opening: Vec<Block>,
 }
 
@@ -98,6 +103,23 @@ impl Floor {
         }
     }
 
+    /// 5.3.4. A talker who is cut off for errors is not stopped, so N601 good frames give it the floor back.
+    pub fn on_errored(&mut self, now: Instant, from: Tti, timers: &NetworkTimers, links: &mut Links) {
+        self.unselected.take_if(|(sender, _)| *sender == from);
+        let State::Held(held) = &self.state else { return };
+        if held.talker != from {
+            return;
+        }
+        let stuffing = VoiceControl::DVoiceStuffing { num_block: 0, transmit_priority: held.priority };
+        self.relay(now, Block::Control(stuffing), links);
+        if let State::Held(held) = &mut self.state {
+            held.errored |= 1;
+            if held.errored.count_ones() > MOST_ERRORED {
+                self.release(now, from, timers, links);
+            }
+        }
+    }
+
     fn request(&mut self, now: Instant, from: Tti, priority: TransmitPriority, links: &mut Links) {
         self.unselected = None;
         if let State::Held(held) = &self.state
@@ -115,6 +137,7 @@ impl Floor {
             priority,
             last_heard: now,
             relayed: 0,
+            errored: 0,
             opening: Vec::new(),
         });
         self.relay(
@@ -128,10 +151,13 @@ impl Floor {
         let State::Held(transmission) = &mut self.state else { return };
         transmission.last_heard = now;
         transmission.relayed += 1;
+        transmission.errored <<= 1;
         if transmission.relayed <= LONGEST_OPENING {
             transmission.opening.push(block.clone());
         } else {
-            transmission.opening.retain(|block| !matches!(block, Block::Voice(_)));
+            transmission.opening.retain(|block| {
+                matches!(block, Block::EndToEnd(_) | Block::Control(VoiceControl::DStartSpeech { .. }))
+            });
         }
         self.broadcast(block, links);
     }

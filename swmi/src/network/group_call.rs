@@ -62,11 +62,12 @@ impl Network {
     }
 
     /// Only those who set a broadcast up talk on it (5.5.9).
-    pub(super) fn may_talk(&self, address: Address, call: GroupCall) -> bool {
+    pub(super) fn may_talk(&self, address: Option<Address>, call: GroupCall) -> bool {
         let GroupCall::OpenChannel(id) = call else { return true };
         self.open_channels.get(&id).is_some_and(|channel| {
             channel.priority != CallPriority::Broadcast
-                || channel.owner == self.subscriber(address).ok().map(|it| it.team)
+                || address
+                    .is_some_and(|address| channel.owner == self.subscriber(address).ok().map(|it| it.team))
         })
     }
 
@@ -89,7 +90,7 @@ impl Network {
         if !cells.contains(&from.cell) {
             return Err(Cause::CELL_OUTSIDE_COVERAGE);
         }
-        if !self.has_right(from.address, call) || !self.may_talk(from.address, call) {
+        if !self.has_right(from.address, call) || !self.may_talk(Some(from.address), call) {
             return Err(Cause::CALLER_BARRED);
         }
         let running =
@@ -130,6 +131,18 @@ impl Network {
             self.links.send_to_cell(cell, &activation.announcement);
         }
         self.timers.set(Timer::Activation(channel), now + self.config.timers.d774);
+    }
+
+    pub(super) fn repeat_activation(&mut self, now: Instant, channel: ChannelId) {
+        let Some(activation) = self.activations.get(&channel) else { return };
+        for &cell in &activation.cells {
+            self.links.repeat_in_cell(cell, &activation.announcement);
+        }
+        self.timers.set(Timer::Activation(channel), now + self.config.timers.d774);
+    }
+
+    pub(super) fn is_active_in(&self, channel: ChannelId, cell: CellId) -> bool {
+        self.activations.get(&channel).is_some_and(|activation| activation.cells.contains(&cell))
     }
 
     pub(super) fn activations_in(&self, cell: CellId) -> impl Iterator<Item = Tsdu> {

@@ -27,6 +27,7 @@ pub(super) struct Links {
     links: BTreeMap<Tti, Link>,
     cells: BTreeMap<CellId, BTreeSet<Tti>>,
     listeners: BTreeMap<ChannelId, BTreeSet<Tti>>,
+    stations: BTreeMap<CellId, Tti>,
     last_tti: Tti,
     outbox: VecDeque<(Tti, Downlink)>,
 }
@@ -34,6 +35,8 @@ pub(super) struct Links {
 #[derive(Debug)]
 struct Link {
     cell: Option<CellId>,
+    /// It hears the broadcast and the traffic channels through its base station.
+    on_radio: bool,
     address: Option<Address>,
     tuned: Option<ChannelId>,
     next_connection: ConnectionRef,
@@ -52,6 +55,7 @@ impl Links {
             links: BTreeMap::new(),
             cells: cells.map(|cell| (cell, BTreeSet::new())).collect(),
             listeners: BTreeMap::new(),
+            stations: BTreeMap::new(),
             last_tti: Tti::MAX,
             outbox: VecDeque::new(),
         }
@@ -64,6 +68,7 @@ impl Links {
         let tti = circle.filter_map(Tti::new).find(|tti| !self.links.contains_key(tti))?;
         let link = Link {
             cell: None,
+            on_radio: false,
             address: None,
             tuned: None,
             next_connection: ConnectionRef::FIRST_OF_NETWORK,
@@ -75,6 +80,24 @@ impl Links {
         self.links.insert(tti, link);
         self.last_tti = tti;
         Some(tti)
+    }
+
+    pub fn open_on_radio(&mut self, cell: CellId) -> Option<Tti> {
+        let tti = self.open()?;
+        let link = self.links.get_mut(&tti)?;
+        (link.cell, link.on_radio) = (Some(cell), true);
+        Some(tti)
+    }
+
+    pub fn open_station(&mut self, cell: CellId) -> Option<Tti> {
+        let tti = self.open_on_radio(cell)?;
+        self.stations.insert(cell, tti);
+        Some(tti)
+    }
+
+    /// The cell whose base station has this link.
+    pub fn station(&self, tti: Tti) -> Option<CellId> {
+        self.cell(tti).filter(|cell| self.stations.get(cell) == Some(&tti))
     }
 
     pub fn close(&mut self, tti: Tti) {
@@ -94,6 +117,9 @@ impl Links {
 
     /// Stops talking to a link, whose terminal then finds its cell silent.
     pub fn silence(&mut self, tti: Tti) {
+        if self.links.get(&tti).is_some_and(|link| link.on_radio) {
+            self.send_to_terminal(tti, Downlink::Released);
+        }
         self.tune(tti, None);
         if let Some(members) = self.cell(tti).and_then(|cell| self.cells.get_mut(&cell)) {
             members.remove(&tti);
@@ -130,18 +156,29 @@ impl Links {
     }
 
     pub fn send_to_cell(&mut self, cell: CellId, tsdu: &Tsdu) {
+        self.broadcast(cell, tsdu, Downlink::Control);
+    }
+
+    /// For a periodic message, which a base station sends when it has time.
+    pub fn repeat_in_cell(&mut self, cell: CellId, tsdu: &Tsdu) {
+        self.broadcast(cell, tsdu, Downlink::Repeated);
+    }
+
+    fn broadcast(&mut self, cell: CellId, tsdu: &Tsdu, for_station: fn(Tsdu) -> Downlink) {
         let members = self.cells.get(&cell).into_iter().flatten();
         self.outbox.extend(members.map(|&tti| (tti, Downlink::Control(tsdu.clone()))));
+        self.outbox.extend(self.stations.get(&cell).map(|&tti| (tti, for_station(tsdu.clone()))));
     }
 
     pub fn send_to_channel(&mut self, channel: ChannelId, downlink: &Downlink) {
-        let listeners = self.listeners.get(&channel).into_iter().flatten();
+        let listeners = self.listeners.get(&channel).into_iter().flatten().chain(self.stations.values());
         self.outbox.extend(listeners.map(|&tti| (tti, downlink.clone())));
     }
 
     /// Takes the listeners of one cell off a channel.
     pub fn disperse(&mut self, channel: ChannelId, cell: CellId, last_word: &Tsdu) {
         let listeners = self.listeners.get(&channel).into_iter().flatten().copied();
+        let listeners = listeners.chain(self.stations.get(&cell).copied());
         for tti in listeners.filter(|&tti| self.cell(tti) == Some(cell)).collect::<Vec<_>>() {
             self.send_to_terminal(tti, Downlink::Signalling(channel, last_word.clone()));
             self.tune(tti, None);

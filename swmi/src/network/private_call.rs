@@ -8,7 +8,7 @@ use r6dc_air::{
     bearer::{ChannelId, ConnectionRef, Downlink, Tpdu, Tti},
     message::{Adr, CallSetup, Cause, Key, SetupParameters, Tsdu},
 };
-use r6dc_tetrapol::{Address, CallPriority};
+use r6dc_tetrapol::{Address, CallPriority, CellId};
 
 use super::{
     Network, Sender, Timer,
@@ -80,6 +80,11 @@ impl Network {
 
     pub(super) fn call_priority_of(&self, address: Address) -> Option<CallPriority> {
         self.call_of(address).map(|(_, call)| call.priority)
+    }
+
+    pub(super) fn has_party_in(&self, id: CallId, cell: CellId) -> bool {
+        let mut parties = self.calls.get(&id).into_iter().flat_map(|call| &call.parties);
+        parties.any(|party| self.links.cell(party.tti) == Some(cell))
     }
 
     fn phase_of(&self, address: Address) -> Option<Phase> {

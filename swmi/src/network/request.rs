@@ -52,6 +52,7 @@ impl Network {
                 self.challenged.insert(from.tti, Challenged { connection, priority, request: tsdu });
                 return;
             }
+            Tsdu::ULocationActivity { status } => Ok(Some(Tsdu::DLocationActivityAck { status })),
             Tsdu::UEmergencyAck { address } => self.answer_emergency(from, address, true).map(|()| None),
             Tsdu::UEmergencyNak { address } => self.answer_emergency(from, address, false).map(|()| None),
             Tsdu::UDeviationSet { host_adr } => {

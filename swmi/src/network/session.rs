@@ -32,8 +32,20 @@ pub(super) struct Sessions {
     last_channel: u16,
 }
 
+pub(crate) struct Scramblings {
+    pub up: u8,
+    pub down: u8,
+}
+
+/// Our choice, for every traffic channel.
+pub(crate) const TRAFFIC_SCRAMBLING: Scramblings = Scramblings { up: 45, down: 118 };
+
 pub(super) fn traffic_channel(channel_id: ChannelId) -> TrafficChannel {
-    TrafficChannel { channel_id, u_ch_scrambling: 0, d_ch_scrambling: 0 }
+    TrafficChannel {
+        channel_id,
+        u_ch_scrambling: TRAFFIC_SCRAMBLING.up,
+        d_ch_scrambling: TRAFFIC_SCRAMBLING.down,
+    }
 }
 
 impl Network {
@@ -64,8 +76,21 @@ impl Network {
         self.links.cell(self.sessions.open.get(&channel)?.floor.talker()?)
     }
 
+    /// The channel's description, if a cell must carry it.
+    pub fn on_air(&self, channel: ChannelId, cell: CellId) -> Option<TrafficChannel> {
+        let is_there = match self.sessions.open.get(&channel)?.owner {
+            Owner::Group(_) => self.is_active_in(channel, cell),
+            Owner::Private(id) => self.has_party_in(id, cell),
+            Owner::Fallback(own) => own == cell,
+        };
+        is_there.then(|| traffic_channel(channel))
+    }
+
     /// The session's owner, if the terminal may be on its channel.
     fn admits(&self, tti: Tti, channel: ChannelId) -> Option<Owner> {
+        if let Some(cell) = self.links.station(tti) {
+            return self.on_air(channel, cell).and(self.sessions.open.get(&channel)).map(|it| it.owner);
+        }
         let from = || self.sender(self.links.address(tti)?);
         Some(self.sessions.open.get(&channel)?.owner).filter(|owner| match *owner {
             Owner::Group(_) => from().is_some_and(|from| self.may_listen(from, channel)),
@@ -91,13 +116,19 @@ impl Network {
     pub(super) fn on_block(&mut self, now: Instant, from: Tti, channel: ChannelId, block: Block) {
         let Some(owner) = self.admits(from, channel) else { return };
         if let Owner::Group(call) = owner
-            && !self.links.address(from).is_some_and(|address| self.may_talk(address, call))
+            && !self.may_talk(self.links.address(from), call)
         {
             if matches!(block, Block::Control(VoiceControl::UStartSpeech { .. })) {
                 self.links.send_to_terminal(from, Downlink::Interrupt(channel));
             }
         } else if let Some(session) = self.sessions.open.get_mut(&channel) {
             session.floor.on_block(now, from, block, &self.config.timers, &mut self.links);
+        }
+    }
+
+    pub(super) fn on_errored(&mut self, now: Instant, from: Tti, channel: ChannelId) {
+        if let Some(session) = self.sessions.open.get_mut(&channel) {
+            session.floor.on_errored(now, from, &self.config.timers, &mut self.links);
         }
     }
 

@@ -1,55 +1,182 @@
-//! How simulated radios reach the network: messages pass whole, at once and without loss.
+//! The air between the cells' base stations and their mobiles, and the stations' tie to the network.
 
 use std::{collections::BTreeMap, time::Instant};
 
-use r6dc_air::bearer::Tti;
-use r6dc_tetrapol::Address;
+use r6dc_air::{
+    bearer::{
+        ChannelId, Downlink, Tti,
+        radio::{Airwaves, BaseStation, Burst, CONTROL_CHANNEL, StationEvent},
+    },
+    frame::Bits,
+};
+use r6dc_tetrapol::{Address, CellId};
 
-use crate::{network::Network, radio::Radio};
+use crate::network::{LinkError, Network, NetworkConfig};
 
-#[derive(Debug, Default)]
+/// A transmitter that skips fewer slots than this is still in the same transmission.
+const KEY_GAP: u64 = 3;
+
+#[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+pub(super) enum Transmitter {
+    Radio(Address),
+    /// A mobile outside the simulator, whose frames come over this line.
+    Remote(Tti),
+}
+
+#[derive(Debug)]
 pub(super) struct Ether {
-    links: BTreeMap<Address, Tti>,
-    radios: BTreeMap<Tti, Address>,
+    sites: BTreeMap<CellId, Site>,
+    /// The cell of each link that ends in a base station.
+    links: BTreeMap<Tti, CellId>,
+    remotes: BTreeMap<Tti, CellId>,
+    /// The slot that is on air.
+    slot: u64,
+    noise: fastrand::Rng,
+}
+
+#[derive(Debug)]
+struct Site {
+    station: BaseStation,
+    /// The station's own link: it gets the broadcast, and speaks for talkers who are not known.
+    own: Tti,
+    bursts: BTreeMap<Transmitter, Burst>,
+    /// The first and the last slot of each transmission.
+    keyed: BTreeMap<Transmitter, (u64, u64)>,
 }
 
 impl Ether {
-    /// The radio at the end of a link; `None` for a line.
-    pub fn radio(&self, tti: Tti) -> Option<Address> {
-        self.radios.get(&tti).copied()
+    pub fn new(now: Instant, config: &NetworkConfig, network: &mut Network) -> Self {
+        let site = |cell: CellId| {
+            let own = network.open_station(now, cell)?;
+            let station = BaseStation::new(config.band, config.radio_timers);
+            Some((cell, Site { station, own, bursts: BTreeMap::new(), keyed: BTreeMap::new() }))
+        };
+        let sites: BTreeMap<_, _> =
+            config.cells.iter().filter(|cell| !cell.line).map(|cell| cell.id).filter_map(site).collect();
+        Self {
+            links: sites.iter().map(|(&cell, site)| (site.own, cell)).collect(),
+            sites,
+            remotes: BTreeMap::new(),
+            slot: 0,
+            noise: fastrand::Rng::with_seed(0),
+        }
     }
 
-    /// Gives the network what the radio has to send, over a new link if it has lost its own.
-    pub fn carry_uplink(&mut self, now: Instant, radio: &mut Radio, network: &mut Network) {
-        if !radio.is_on() {
-            return self.disconnect(now, radio.address(), network);
+    pub fn cells(&self) -> Vec<CellId> {
+        self.sites.keys().copied().collect()
+    }
+
+    pub fn slot(&self) -> u64 {
+        self.slot
+    }
+
+    pub fn add_remote(&mut self, line: Tti, cell: CellId) -> Result<(), LinkError> {
+        self.sites.get(&cell).ok_or(LinkError::NoRadioCell(cell))?;
+        self.remotes.insert(line, cell);
+        Ok(())
+    }
+
+    pub fn remove_remote(&mut self, line: Tti) {
+        self.remotes.remove(&line);
+    }
+
+    pub fn remotes_in(&self, cell: CellId) -> impl Iterator<Item = Tti> {
+        self.remotes.iter().filter(move |(_, own)| **own == cell).map(|(line, _)| *line)
+    }
+
+    /// A frame that its line delayed beyond its slot still counts, and meets no other.
+    pub fn carry_remote(
+        &mut self,
+        now: Instant,
+        line: Tti,
+        burst: Burst,
+        network: &mut Network,
+    ) -> Result<(), LinkError> {
+        let cell = *self.remotes.get(&line).ok_or(LinkError::NotAttached)?;
+        if burst.slot == self.slot {
+            self.carry(cell, Transmitter::Remote(line), burst);
+        } else if burst.slot < self.slot {
+            self.receive(now, cell, burst, network);
         }
-        if !radio.has_link() {
-            self.connect(now, radio, network);
-        }
-        let Some(&tti) = self.links.get(&radio.address()) else { return };
-        while let Some(uplink) = radio.poll_transmit() {
-            if let Err(error) = network.handle_uplink(now, tti, uplink) {
-                tracing::warn!(radio = %radio.address(), "the network rejected a message: {error}");
+        Ok(())
+    }
+
+    pub fn carry(&mut self, cell: CellId, from: Transmitter, burst: Burst) {
+        let Some(site) = self.sites.get_mut(&cell) else { return };
+        site.keyed.entry(from).or_insert((burst.slot, burst.slot)).1 = burst.slot;
+        site.bursts.insert(from, burst);
+    }
+
+    /// Ends the slot in a cell. On the control channel, frames that meet destroy each other. On a traffic channel
+    /// the receiver is captured by the transmission that began last, so that a talker can be pre-empted.
+    pub fn end_slot(&mut self, now: Instant, cell: CellId, network: &mut Network) {
+        let Some(site) = self.sites.get_mut(&cell) else { return };
+        let mut heard = BTreeMap::<ChannelId, (u64, Burst)>::new();
+        for (from, burst) in std::mem::take(&mut site.bursts) {
+            let since = site.keyed.get(&from).map_or(0, |(since, _)| *since);
+            let rival = heard.get(&burst.channel).map(|(since, _)| *since);
+            if rival.is_some() && burst.channel == CONTROL_CHANNEL {
+                let bits = Bits(std::array::from_fn(|_| self.noise.u8(..)));
+                heard.insert(burst.channel, (since, Burst { bits, ..burst }));
+            } else if rival < Some(since) {
+                heard.insert(burst.channel, (since, burst));
             }
         }
-    }
-
-    fn disconnect(&mut self, now: Instant, address: Address, network: &mut Network) {
-        if let Some(old) = self.links.remove(&address) {
-            self.radios.remove(&old);
-            network.close_link(now, old);
+        site.keyed.retain(|_, (_, last)| self.slot < *last + KEY_GAP);
+        for (_, burst) in heard.into_values() {
+            self.receive(now, cell, burst, network);
         }
     }
 
-    fn connect(&mut self, now: Instant, radio: &mut Radio, network: &mut Network) {
-        let address = radio.address();
-        self.disconnect(now, address, network);
-        let Some(tti) = network.open_link() else {
-            return tracing::warn!(radio = %address, "the network has no TTI left");
+    pub fn begin_slot(&mut self, now: Instant, cell: CellId, network: &mut Network) -> Option<Airwaves> {
+        let station = &mut self.sites.get_mut(&cell)?.station;
+        station.retain_channels(|channel| network.on_air(channel, cell).is_some());
+        let airwaves = station.transmit();
+        self.slot = airwaves.slot;
+        self.serve(now, cell, network);
+        Some(airwaves)
+    }
+
+    /// Gives back what is not for a base station.
+    pub fn deliver(&mut self, to: Tti, downlink: Downlink, network: &Network) -> Option<Downlink> {
+        let Some((cell, site)) =
+            self.links.get(&to).and_then(|cell| Some((*cell, self.sites.get_mut(cell)?)))
+        else {
+            return Some(downlink);
         };
-        self.links.insert(address, tti);
-        self.radios.insert(tti, address);
-        radio.handle_link_up(now);
+        if let Downlink::Traffic(channel, _) = downlink {
+            network.on_air(channel, cell).into_iter().for_each(|it| site.station.open_channel(it));
+        }
+        site.station.handle_downlink((to != site.own).then_some(to), downlink);
+        None
+    }
+
+    fn receive(&mut self, now: Instant, cell: CellId, burst: Burst, network: &mut Network) {
+        if let Some(site) = self.sites.get_mut(&cell) {
+            site.station.receive(burst.slot, burst.channel, burst.bits);
+        }
+        self.serve(now, cell, network);
+    }
+
+    fn serve(&mut self, now: Instant, cell: CellId, network: &mut Network) {
+        let Some(site) = self.sites.get_mut(&cell) else { return };
+        while let Some(event) = site.station.poll_event() {
+            match event {
+                StationEvent::Newcomer(rti) => {
+                    let tti = network.open_radio_link(cell);
+                    self.links.extend(tti.map(|tti| (tti, cell)));
+                    site.station.assign(rti, tti);
+                }
+                StationEvent::Uplink(from, uplink) => {
+                    if let Err(error) = network.handle_uplink(now, from.unwrap_or(site.own), uplink) {
+                        tracing::debug!(%cell, "the network rejected a message: {error}");
+                    }
+                }
+                StationEvent::LinkLost(tti) => {
+                    self.links.remove(&tti);
+                    network.close_link(now, tti);
+                }
+            }
+        }
     }
 }

@@ -1,5 +1,6 @@
 //! Radios and a line terminal on the example network, under a virtual clock.
 
+mod channel;
 mod procedures;
 
 use r6dc_air::{
@@ -162,7 +163,11 @@ impl Region {
     }
 
     fn voice_frames(&self) -> usize {
-        self.events.iter().filter(|(_, event)| matches!(event, Event::Voice(Some(_)))).count()
+        self.events.iter().filter(|(_, event)| matches!(event, Event::Voice(_))).count()
+    }
+
+    fn stolen_frames(&self) -> usize {
+        self.events.iter().filter(|(_, event)| *event == Event::Voice(None)).count()
     }
 }
 
@@ -178,8 +183,11 @@ fn speech_reaches_its_whole_group_in_real_time_and_nobody_else() {
     let mut region = Region::silent();
     region.act(FIRE_1, Action::Talk(phrase(0)));
     region.run(1.0);
-    assert!((45..=51).contains(&region.voice_frames()), "{}", region.voice_frames());
-    region.run(4.0);
+    let after_activation = region.voice_frames();
+    assert!((30..=50).contains(&after_activation), "{after_activation}");
+    region.run(1.0);
+    assert_eq!(region.voice_frames() - after_activation, 50);
+    region.run(3.0);
     assert_eq!(region.voice_frames() * FRAME_SAMPLES, coded_length(&phrase(0)));
     assert_eq!(region.talkers()[0].1, FIRE_1);
     for listener in [FIRE_2, FIRE_3] {
@@ -212,6 +220,8 @@ fn the_longest_recording_is_heard_whole_and_can_be_waited_out() {
     region.act(FIRE_2, Action::Talk(phrase(1)));
     region.run(70.0);
     assert_eq!(region.voice_frames() * FRAME_SAMPLES, coded_length(&longest) + coded_length(&phrase(1)));
+    // One for SCH_TI every 2 s, and two for the address every 3 s.
+    assert!((60..=75).contains(&region.stolen_frames()), "{}", region.stolen_frames());
 }
 
 #[test]
@@ -235,7 +245,8 @@ fn words_meant_for_a_private_call_never_reach_the_group() {
     let mut region = Region::silent();
     region.call(POLICE, FIRE_1);
     region.run(2.0);
-    region.act(FIRE_1, Action::Talk(phrase(0)));
+    // A talker hears of the end only at its next SCH_TI.
+    region.act(FIRE_1, Action::Talk(phrase(0).repeat(2).into()));
     region.act(FIRE_1, Action::Talk(phrase(1)));
     region.run(0.5);
     region.act(POLICE, Action::HangUp);

@@ -9,13 +9,13 @@ use crate::{EmergencyState, Selection};
 const AMBULANCE: Address = Address::new(101_620_001).unwrap();
 const NORTH: CellId = CellId::new(1).unwrap();
 
-fn text(to: Option<Address>, text: &str) -> Action {
+pub(super) fn text(to: Option<Address>, text: &str) -> Action {
     let content = StatusContent::Text(text.into());
     Action::Message { to: to.map(Recipient::Address), content, priority: CallPriority::Routine }
 }
 
 impl Region {
-    fn status(&self, radio: Address) -> RadioStatus {
+    pub(super) fn status(&self, radio: Address) -> RadioStatus {
         self.simulator.radio(radio).unwrap()
     }
 
@@ -24,7 +24,7 @@ impl Region {
         self.run(0.5);
     }
 
-    fn centre_received(&self) -> Vec<StatusContent> {
+    pub(super) fn centre_received(&self) -> Vec<StatusContent> {
         let content = |(_, event): &(Duration, Event)| match event {
             Event::Message(message) => Some(message.content.clone()),
             _ => None,
@@ -37,7 +37,7 @@ impl Region {
         self.simulator.start_fault(self.now, fault, Duration::from_secs(seconds)).unwrap();
     }
 
-    fn assert_reaches(&mut self, talker: Address, listener: Address) {
+    pub(super) fn assert_reaches(&mut self, talker: Address, listener: Address) {
         self.act(talker, Action::Talk(phrase(0)));
         self.run(5.0);
         assert!(is_same_speech(&phrase(0), &self.heard(listener)));
@@ -75,8 +75,14 @@ fn a_radio_lists_what_it_received_and_from_whom() {
 fn words_after_the_emergency_button_go_to_its_channel_until_that_is_released() {
     let mut region = Region::silent();
     region.act(FIRE_1, Action::Emergency);
-    region.act(FIRE_2, Action::Select(Selection::EmergencyCell(NORTH)));
-    region.assert_reaches(FIRE_1, FIRE_2);
+    region.act(FIRE_1, Action::Talk(phrase(0)));
+    let select = Action::Select(Selection::EmergencyCell(NORTH));
+    assert!((0..50).any(|_| {
+        region.run(FRAME.as_secs_f64());
+        region.simulator.handle_action(region.now, FIRE_2, select.clone()).is_ok()
+    }));
+    region.run(5.0);
+    assert!(is_same_speech(&phrase(0), &region.heard(FIRE_2)));
     assert!(region.heard(FIRE_3).is_empty());
     assert_eq!(region.status(FIRE_1).emergency, Some(EmergencyState::Active));
 

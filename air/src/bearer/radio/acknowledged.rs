@@ -1,0 +1,78 @@
+//! One end of a link in acknowledged mode. One I frame is out at a time, and is repeated at each turn.
+
+use std::collections::VecDeque;
+
+use crate::{
+    bearer::{ConnectionRef, Tpdu},
+    link::{Command, LinkAddress, LinkFrame},
+    transport::{self, Connections},
+};
+
+#[derive(Debug, Default)]
+pub(super) struct Acknowledged {
+    /// Information fields. The first is numbered `first`.
+    unacknowledged: VecDeque<Vec<u8>>,
+    first: u8,
+    first_is_out: bool,
+    expected: u8,
+    incoming: Connections,
+}
+
+impl Acknowledged {
+    pub fn push(&mut self, reference: ConnectionRef, tpdu: &Tpdu) {
+        self.unacknowledged.extend(transport::connection(reference, tpdu));
+    }
+
+    pub fn backlog(&self) -> usize {
+        self.unacknowledged.len()
+    }
+
+    /// What to send at this end's turn. It hands the turn over.
+    pub fn turn(&mut self, address: LinkAddress) -> LinkFrame {
+        let (nr, ns, poll) = (self.expected, self.first, true);
+        let Some(information) = self.unacknowledged.front().cloned() else {
+            return super::bare(address, Command::Rr { nr, poll });
+        };
+        self.first_is_out = true;
+        LinkFrame { address, command: Command::I { nr, ns, poll }, information }
+    }
+
+    pub fn receive(&mut self, frame: &LinkFrame) -> Option<(ConnectionRef, Tpdu)> {
+        let (Command::I { nr, .. } | Command::Rr { nr, .. }) = frame.command else { return None };
+        if self.first_is_out && nr == (self.first + 1) % 8 {
+            self.unacknowledged.pop_front();
+            (self.first, self.first_is_out) = (nr, false);
+        }
+        if !matches!(frame.command, Command::I { ns, .. } if ns == self.expected) {
+            return None;
+        }
+        self.expected = (self.expected + 1) % 8;
+        self.incoming.push(&frame.information)
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::message::Tsdu;
+
+    #[test]
+    fn whatever_is_lost_each_message_arrives_once_and_in_order() {
+        for seed in 0..50 {
+            let mut random = fastrand::Rng::with_seed(seed);
+            let message = |n: usize| Tpdu::Data(Tsdu::DDataMsgDown { data: vec![n as u8; n * 17] });
+            let sent: Vec<_> = (0..20).map(|n| (ConnectionRef::MIN, message(n))).collect();
+            let mut ends = [(); 2].map(|()| (Acknowledged::default(), Vec::new()));
+            for (end, _) in &mut ends {
+                sent.iter().for_each(|(reference, tpdu)| end.push(*reference, tpdu));
+            }
+            while ends.iter().any(|(end, _)| end.backlog() > 0) {
+                let from = random.usize(..2);
+                let frame = ends[from].0.turn(LinkAddress::ALL);
+                let (end, received) = &mut ends[1 - from];
+                received.extend(random.bool().then(|| end.receive(&frame)).flatten());
+            }
+            assert!(ends.iter().all(|(_, received)| *received == sent), "seed {seed}");
+        }
+    }
+}

@@ -1,0 +1,88 @@
+//! One slot of 20 ms in every radio cell.
+
+use std::time::Instant;
+
+use r6dc_air::{
+    bearer::{
+        Downlink,
+        radio::{Airwaves, Burst, Mobile},
+    },
+    frame::Bits,
+};
+use r6dc_tetrapol::{Address, CellId};
+
+use super::{Simulator, ether::Transmitter};
+use crate::{Config, channel::Path, radio::Radio};
+
+/// The radio part of a simulated radio, and the way from it to its base station.
+#[derive(Debug)]
+pub(super) struct Transceiver {
+    mobile: Mobile,
+    path: Path,
+}
+
+impl Transceiver {
+    pub fn new(radio: &Radio, config: &Config) -> Self {
+        let seed = config.traffic.seed.rotate_left(32) ^ u64::from(radio.address().get());
+        Self {
+            mobile: Mobile::new(config.network.radio_timers, seed),
+            path: Path::new(!seed, radio.channel()),
+        }
+    }
+
+    /// Takes what the radio has to send, and follows its settings.
+    pub fn follow(&mut self, now: Instant, radio: &mut Radio) {
+        self.path.set(radio.channel());
+        if !radio.is_on() {
+            return self.mobile.switch_off();
+        }
+        if !radio.has_link() {
+            radio.handle_link_up(now);
+        }
+        while let Some(uplink) = radio.poll_transmit() {
+            self.mobile.handle_uplink(uplink);
+        }
+    }
+
+    fn receive(&mut self, airwaves: &Airwaves) -> Vec<Downlink> {
+        let sent = self.mobile.tuned().and_then(|channel| airwaves.on(channel));
+        let heard = sent.and_then(|bits| self.path.carry(airwaves.slot, bits.0));
+        self.mobile.receive(airwaves.slot, airwaves.band, heard.map(Bits));
+        std::iter::from_fn(|| self.mobile.poll_downlink()).collect()
+    }
+
+    fn transmit(&mut self) -> Option<Burst> {
+        let burst = self.mobile.transmit()?;
+        Some(Burst { bits: Bits(self.path.carry(burst.slot, burst.bits.0)?), ..burst })
+    }
+}
+
+impl Simulator {
+    pub(super) fn run_slot(&mut self, now: Instant) {
+        let cells = self.ether.cells();
+        for &cell in &cells {
+            self.ether.end_slot(now, cell, &mut self.network);
+            self.deliver(now);
+        }
+        for cell in cells {
+            let Some(airwaves) = self.ether.begin_slot(now, cell, &mut self.network) else { continue };
+            self.deliver(now);
+            for place in 0..self.on_air.get(&cell).map_or(0, Vec::len) {
+                self.run_radio(now, cell, place, &airwaves);
+            }
+            self.to_lines
+                .extend(self.ether.remotes_in(cell).map(|line| (line, Downlink::Air(airwaves.clone()))));
+        }
+    }
+
+    fn run_radio(&mut self, now: Instant, cell: CellId, place: usize, airwaves: &Airwaves) -> Option<()> {
+        let address: Address = *self.on_air.get(&cell)?.get(place)?;
+        let heard = self.transceivers.get_mut(&address)?.receive(airwaves);
+        if !heard.is_empty() {
+            self.drive(now, address, |radio| heard.into_iter().for_each(|it| radio.handle_downlink(now, it)));
+        }
+        let burst = self.transceivers.get_mut(&address)?.transmit()?;
+        self.ether.carry(cell, Transmitter::Radio(address), burst);
+        Some(())
+    }
+}
