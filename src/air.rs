@@ -4,6 +4,7 @@ mod advice;
 mod decode;
 mod input;
 mod line;
+mod record;
 
 use anyhow::Result;
 
@@ -12,6 +13,7 @@ use crate::cli::AirCommand;
 pub fn run(command: &AirCommand) -> Result<()> {
     match command {
         AirCommand::Decode(arguments) => decode::run(arguments),
+        AirCommand::Record(arguments) => record::run(arguments),
     }
 }
 

@@ -44,6 +44,8 @@ pub enum Command {
 pub enum AirCommand {
     /// Print each message in a file of demodulated bits as a line of JSON
     Decode(DecodeArguments),
+    /// Run the demo network under a virtual clock, and write one cell's downlink as cch.bits and tch.bits
+    Record(RecordArguments),
 }
 
 #[derive(Debug, Args)]
@@ -64,6 +66,18 @@ pub enum Channel {
     Cch,
     /// A traffic channel
     Tch,
+}
+
+#[derive(Debug, Args)]
+pub struct RecordArguments {
+    /// The folder to write them in; it is made if missing, and an earlier recording in it is replaced
+    pub dir: PathBuf,
+    /// The length of the recording; each second takes 8 kB in each file
+    #[arg(long, value_name = "N", default_value_t = 60, value_parser = clap::value_parser!(u64).range(1..=86_400))]
+    pub seconds: u64,
+    /// uhf or vhf
+    #[arg(long, default_value_t)]
+    pub band: Band,
 }
 
 #[derive(Debug, Subcommand)]

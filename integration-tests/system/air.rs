@@ -203,3 +203,27 @@ fn a_live_stream_is_printed_as_it_comes_and_a_closed_pipe_ends_it_quietly() {
     let output = child.wait_with_output().unwrap();
     assert_eq!((output.status.code(), output.stderr), (Some(0), Vec::new()));
 }
+
+#[test]
+fn a_recording_holds_the_broadcast_and_the_speech_of_a_cell() {
+    for band in ["uhf", "vhf"] {
+        let folder = tempfile::tempdir().unwrap();
+        let folder = folder.path().join("made");
+        let record = start(&["record", folder.to_str().unwrap(), "--seconds", "20", "--band", band]);
+        assert!(record.wait_with_output().unwrap().status.success());
+        let [control, traffic] = ["cch", "tch"].map(|channel| {
+            let bits = fs::read(folder.join(format!("{channel}.bits"))).unwrap();
+            assert_eq!(bits.len(), 20 * 8000);
+            let outcome = decode("-", band, channel, &bits);
+            assert_eq!(outcome.notes, "");
+            assert!(outcome.lines.iter().all(|line| line["type"] == "voice" || line["fields"].is_object()));
+            outcome.lines
+        });
+        let count =
+            |lines: &[Value], key: &str, value: &str| lines.iter().filter(|line| line[key] == value).count();
+        assert!(count(&control, "name", "D_SYSTEM_INFO") >= 9);
+        assert!(count(&control, "name", "D_GROUP_ACTIVATION") > 0);
+        assert!(count(&traffic, "name", "TP_ADDRESS") > 0);
+        assert!(count(&traffic, "type", "voice") > 50);
+    }
+}
