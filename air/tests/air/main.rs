@@ -1,7 +1,11 @@
 //! The air interface against outside vectors and arbitrary input.
 #![allow(clippy::unwrap_used)]
 
+mod downlink;
+mod frames;
+mod link_frames;
 mod messages;
+mod monitor;
 mod transport;
 
 use std::path::Path;
