@@ -26,7 +26,7 @@ pub fn network(gates: u16) -> Result<r6dc_swmi::Config> {
         token = "the-benchmark-never-opens-the-control-api"
         centre = "101900000"
         answer = {{ automatic = true, after = 0.001 }}
-        radio = [{{ address = "{FIRST_RADIO}", count = {RADIOS}, cell = 1, service = "fire" }}]
+        radio = [{{ address = "{FIRST_RADIO}", count = {RADIOS}, cell = 1, service = "fire", bearer = "line" }}]
         [network]
         base_network = 101
         cell = [{{ id = 1 }}, {{ id = 16, line = true }}]
