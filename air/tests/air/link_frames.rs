@@ -122,7 +122,8 @@ fn the_fcs_settles_a_tie_between_two_frames() {
         random.choose_multiple(8..Bits::LENGTH, 7).into_iter().for_each(|index| bits.flip(index));
         coder.receive(&bits)
     });
-    let ties: Vec<_> = noisy.filter(|reception| reception.frame().is_none()).take(5).collect();
+    let ties: Vec<_> =
+        noisy.filter(|slot| slot.errors().is_some() && slot.frame().is_none()).take(5).collect();
     assert_eq!(ties.len(), 5);
     for tie in ties {
         assert_eq!(reassemble(&[tie]), [(0, frame.clone())]);
