@@ -135,8 +135,9 @@ impl Handler {
     }
 
     pub fn begin_filling(&mut self, now: Instant) {
+        let deadline = now + self.patience();
         if let Some(change) = &mut self.change {
-            (change.stage, change.deadline) = (Stage::Filling, now + self.patience());
+            (change.stage, change.deadline) = (Stage::Filling, deadline);
         }
     }
 
