@@ -67,6 +67,7 @@ pub struct Terminal {
     circuit: Circuit,
     next_connection: ConnectionRef,
     next_request: ConnectionRef,
+    last_message: request::LastMessage,
     uplink: VecDeque<Uplink>,
     events: VecDeque<Event>,
 }
@@ -94,6 +95,7 @@ impl Terminal {
             recent_mail: VecDeque::new(),
             circuit: Circuit::default(),
             next_connection: ConnectionRef::FIRST_OF_TERMINAL,
+            last_message: request::LastMessage::default(),
             next_request: ConnectionRef::FIRST_OF_REQUESTS,
             uplink: VecDeque::new(),
             events: VecDeque::new(),

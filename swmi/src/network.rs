@@ -79,6 +79,8 @@ pub struct Network {
     /// By explicit or implicit address, oldest first.
     mailboxes: BTreeMap<Address, Vec<mail::Mail>>,
     last_mail: u32,
+    /// The last message taken from each sender, to know it if it comes again.
+    last_taken: BTreeMap<Address, request::Taken>,
     calls: BTreeMap<CallId, PrivateCall>,
     next_call: CallId,
     timers: Timers,
@@ -160,6 +162,7 @@ impl Network {
             revision: 1,
             emergencies: BTreeMap::new(),
             mailboxes: BTreeMap::new(),
+            last_taken: BTreeMap::new(),
             last_mail: config.first_mail_id,
             calls: BTreeMap::new(),
             next_call: CallId::default(),

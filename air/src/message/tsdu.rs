@@ -207,6 +207,8 @@ messages! {
     0x3a "U_TRANSFER_REQ" Ours UTransferReq { to: Address as Own, subaddress: Option<SubAddress> as Tagged<0x06, Own> }
     0x3c "U_CALL_RELEASE" Ours UCallRelease { calling_adr: Address as Own }
     0x44 "U_DATA_MSG_UP" Ours UDataMsgUp {
+        serial: u8 as Bits<8>,
+        is_repeat: bool as Bits<8>,
         to: Recipient as Own,
         application: u8 as Bits<8>,
         must_encrypt: bool as Bits<8>,

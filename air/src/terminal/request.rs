@@ -4,7 +4,7 @@ use std::time::Instant;
 
 use r6dc_tetrapol::{Address, CallPriority};
 
-use super::{Event, Refusal, Request, Terminal, expired};
+use super::{Event, OutgoingMessage, Refusal, Request, Terminal, expired};
 use crate::{
     bearer::{ConnectionRef, Tpdu},
     message::{Cause, Tsdu},
@@ -25,14 +25,32 @@ pub(super) struct Transaction {
 enum Purpose {
     Emergency,
     Forward(Option<Address>),
+    Message,
     Other,
+}
+
+/// A message whose answer was lost may have arrived. When it is sent again it keeps its serial number, so that
+/// the network passes it on only once. The rule is our own.
+#[derive(Debug, Default)]
+pub(super) struct LastMessage {
+    serial: u8,
+    unconfirmed: Option<OutgoingMessage>,
+}
+
+impl LastMessage {
+    fn number(&mut self, message: OutgoingMessage) -> Tsdu {
+        let is_repeat = self.unconfirmed.replace(message.clone()).is_some_and(|last| last == message);
+        self.serial = self.serial.wrapping_add(u8::from(!is_repeat));
+        let OutgoingMessage { to, application, must_encrypt, content, .. } = message;
+        Tsdu::UDataMsgUp { serial: self.serial, is_repeat, to, application, must_encrypt, content }
+    }
 }
 
 pub(super) fn forwarding(host: Option<Address>) -> Tsdu {
     host.map_or(Tsdu::UDeviationClear {}, |host_adr| Tsdu::UDeviationSet { host_adr })
 }
 
-fn opening(request: Request) -> (CallPriority, Tsdu) {
+fn opening(request: Request, last_message: &mut LastMessage) -> (CallPriority, Tsdu) {
     use CallPriority::{Emergency, Routine};
     match request {
         Request::SetUpOpenChannel { channel, priority, groups } => {
@@ -46,15 +64,7 @@ fn opening(request: Request) -> (CallPriority, Tsdu) {
         Request::AnswerEmergency { address, accept: false } => (Emergency, Tsdu::UEmergencyNak { address }),
         Request::ClearCall(calling_adr) => (Routine, Tsdu::UCallRelease { calling_adr }),
         Request::Forward(host) => (Routine, forwarding(host)),
-        Request::Send(message) => (
-            message.priority,
-            Tsdu::UDataMsgUp {
-                to: message.to,
-                application: message.application,
-                must_encrypt: message.must_encrypt,
-                content: message.content,
-            },
-        ),
+        Request::Send(message) => (message.priority, last_message.number(message)),
     }
 }
 
@@ -69,6 +79,7 @@ impl Terminal {
             Request::Send(message) if !message.content.fits() => {
                 return Err(Refusal::Invalid("the text is too long"));
             }
+            Request::Send(_) => Purpose::Message,
             Request::Emergency => Purpose::Emergency,
             Request::Forward(host) => Purpose::Forward(*host),
             _ => Purpose::Other,
@@ -86,7 +97,7 @@ impl Terminal {
             self.events.push_back(Event::RequestEnded { failure: Some(Cause::TOO_MANY_OG) });
             return Ok(());
         }
-        let (priority, tsdu) = opening(request);
+        let (priority, tsdu) = opening(request, &mut self.last_message);
         let connection = self.next_request.take();
         self.send(connection, Tpdu::Request { priority, tsdu });
         self.request = Some(Transaction { connection, deadline, purpose });
@@ -131,8 +142,10 @@ impl Terminal {
 
     pub(super) fn end_request(&mut self, now: Instant, failure: Option<Cause>) {
         let Some(request) = self.request.take() else { return };
-        if let (Purpose::Forward(host), None) = (request.purpose, failure) {
-            self.config.forwarded_to = host;
+        match (request.purpose, failure) {
+            (Purpose::Forward(host), None) => self.config.forwarded_to = host,
+            (Purpose::Message, None) => self.last_message.unconfirmed = None,
+            _ => {}
         }
         self.events.push_back(Event::RequestEnded { failure });
         if let Some(offer) = self.held_offer.take() {

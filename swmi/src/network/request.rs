@@ -6,7 +6,7 @@ use r6dc_air::{
     bearer::{ConnectionRef, Tpdu},
     message::{Cause, Key, Tsdu},
 };
-use r6dc_tetrapol::CallPriority;
+use r6dc_tetrapol::{CallPriority, Recipient, StatusContent};
 
 use super::{Network, Sender};
 
@@ -16,6 +16,14 @@ pub(super) struct Challenged {
     pub connection: ConnectionRef,
     priority: CallPriority,
     request: Tsdu,
+}
+
+/// A terminal that restarts counts anew, so the serial number alone does not tell a repeat.
+#[derive(Debug, PartialEq, Eq)]
+pub(super) struct Taken {
+    serial: u8,
+    to: Recipient,
+    content: StatusContent,
 }
 
 impl Network {
@@ -59,12 +67,16 @@ impl Network {
                 self.forward(from, Some(host_adr)).map(|()| Some(Tsdu::DDeviationOn {}))
             }
             Tsdu::UDeviationClear {} => self.forward(from, None).map(|()| None),
-            Tsdu::UDataMsgUp { to, application, must_encrypt, content } => {
+            Tsdu::UDataMsgUp { serial, is_repeat, to, application, must_encrypt, content } => {
+                let taken = Taken { serial, to, content: content.clone() };
                 let sent = if must_encrypt && !self.config.encrypted {
                     Err(Cause::ENCRYPTION_ERROR)
+                } else if is_repeat && self.last_taken.get(&from.address) == Some(&taken) {
+                    Ok(())
                 } else {
                     self.send_message(from, to, application, priority, content)
                 };
+                self.last_taken.extend(sent.is_ok().then_some((from.address, taken)));
                 sent.map(|()| Some(Tsdu::DDataEnd { cause: Cause::NORMAL }))
             }
             // 4.3.3 (d)

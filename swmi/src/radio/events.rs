@@ -39,6 +39,7 @@ impl Radio {
                 let reception = self.reception.get_or_insert_default();
                 (reception.talker, reception.hidden) = (Some(address), !display);
             }
+            Event::Alias(alias) => self.reception.get_or_insert_default().alias = Some(alias),
             Event::Voice(frame) => {
                 self.reception.get_or_insert_default().frames += 1;
                 self.loudspeaker.play(frame);

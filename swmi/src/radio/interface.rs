@@ -98,6 +98,7 @@ pub struct RadioStatus {
     pub receiving: bool,
     /// Who is being received, once that is known, unless they hide it.
     pub talker: Option<Address>,
+    pub talker_alias: Option<String>,
     /// Utterances not yet finished.
     pub queued: usize,
     /// Utterances that were given up or cut short, since the start.

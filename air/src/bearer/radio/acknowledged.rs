@@ -5,22 +5,46 @@ use std::collections::VecDeque;
 use crate::{
     bearer::{ConnectionRef, Tpdu},
     link::{Command, LinkAddress, LinkFrame},
+    message::Tsdu,
     transport::{self, Connections},
 };
 
 #[derive(Debug, Default)]
 pub(super) struct Acknowledged {
-    /// Information fields. The first is numbered `first`.
-    unacknowledged: VecDeque<Vec<u8>>,
+    /// The first is numbered `first`.
+    unacknowledged: VecDeque<Segment>,
     first: u8,
     first_is_out: bool,
     expected: u8,
     incoming: Connections,
 }
 
+#[derive(Debug)]
+struct Segment {
+    information: Vec<u8>,
+    /// The connection of the user's message that it is a part of, if any.
+    of_message: Option<ConnectionRef>,
+}
+
 impl Acknowledged {
+    /// A long text takes seconds, so an emergency must not wait behind one in either direction.
     pub fn push(&mut self, reference: ConnectionRef, tpdu: &Tpdu) {
-        self.unacknowledged.extend(transport::connection(reference, tpdu));
+        let mut waiting = self.unacknowledged.split_off(usize::from(self.first_is_out));
+        if matches!(tpdu, Tpdu::Disconnect(Some(Tsdu::UAbort { .. }))) {
+            waiting.retain(|segment| segment.of_message != Some(reference));
+        }
+        let (is_message, overtakes) = match tpdu {
+            Tpdu::Request { tsdu: Tsdu::UDataMsgUp { .. } | Tsdu::DDataMsgDown { .. }, .. } => (true, false),
+            Tpdu::Request { tsdu: Tsdu::DExtendedStatus { .. }, .. } => (false, true),
+            _ => (false, reference >= ConnectionRef::FIRST_OF_REQUESTS),
+        };
+        let yields = |it: &&Segment| overtakes && it.of_message.is_some_and(|other| other != reference);
+        let overtaken = waiting.split_off(waiting.len() - waiting.iter().rev().take_while(yields).count());
+        let of_message = is_message.then_some(reference);
+        let new = transport::connection(reference, tpdu)
+            .into_iter()
+            .map(|information| Segment { information, of_message });
+        self.unacknowledged.extend(waiting.into_iter().chain(new).chain(overtaken));
     }
 
     pub fn backlog(&self) -> usize {
@@ -30,7 +54,7 @@ impl Acknowledged {
     /// What to send at this end's turn. It hands the turn over.
     pub fn turn(&mut self, address: LinkAddress) -> LinkFrame {
         let (nr, ns, poll) = (self.expected, self.first, true);
-        let Some(information) = self.unacknowledged.front().cloned() else {
+        let Some(information) = self.unacknowledged.front().map(|it| it.information.clone()) else {
             return super::bare(address, Command::Rr { nr, poll });
         };
         self.first_is_out = true;
@@ -54,7 +78,6 @@ impl Acknowledged {
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::message::Tsdu;
 
     #[test]
     fn whatever_is_lost_each_message_arrives_once_and_in_order() {
