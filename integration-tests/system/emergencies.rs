@@ -48,7 +48,7 @@ async fn emergencies_are_refused_accepted_or_automatic_and_the_centre_opens_its_
     let (radio, clip) = (system.radio(), Clip::load(Clip::FROM_DISPATCHER));
     let channel = system.create("emergency-channels", json!({"cell": 1})).await;
     let mut dispatcher = system.dispatcher(&channel).await;
-    radio.does("select", json!({"emergency_cell": 1})).await;
+    radio.selects(json!({"emergency_cell": 1})).await;
     dispatcher.say(&channel, &clip).await;
     radio.hears(&clip).await;
     centre.delete(&format!("/api/v1/channels/{channel}")).await;
@@ -74,7 +74,7 @@ async fn with_every_gate_busy_messages_queue_calls_are_noted_and_an_emergency_ge
         let message = json!({"to": caller.address, "text": text, "priority": priority});
         assert_eq!(centre.post("/api/v1/messages", message).await["state"], "queued");
     }
-    caller.press("call").await;
+    caller.calls(json!({})).await;
     centre.has("callbacks", json!({"address": caller.address})).await;
     caller.shows(json!({"call": null, "last_release": "CALLED_WARNED"})).await;
 

@@ -80,7 +80,7 @@ async fn a_talkgroup_outlives_each_isolation_of_its_gate_or_its_position() {
     system.simulator.send(Method::DELETE, "/faults").await;
     assert_eq!(system.simulator.get("/faults").await["items"], json!([]));
     system.dispatcher(&radio.channel).await;
-    system.outsider().press("call").await;
+    system.outsider().calls(json!({})).await;
     system.answer().await;
 }
 

@@ -19,13 +19,14 @@ async fn gates_are_barred_forwarded_reset_and_moved_and_a_move_outlives_the_dac(
     let (centre, radio, host) = (system.centre.clone(), system.radio(), system.colleague());
 
     change(&system, "gates/17", json!({"forward_to": host.address})).await;
-    radio.does("call", json!({"to": TERMINAL})).await;
+    radio.calls(json!({"to": TERMINAL})).await;
     host.shows(json!({"call": {"state": "connected", "peer": radio.address}})).await;
     radio.press("hangup").await;
+    host.is_idle().await;
     change(&system, "gates/17", json!({"forward_to": null})).await;
 
     change(&system, "trunks/1", json!({"incoming_calls": false})).await;
-    radio.press("call").await;
+    radio.calls(json!({})).await;
     let call = id(&system.answer().await);
     let gate = centre.gate(json!({"channel": call})).await;
     assert!(["17", "21", "22"].contains(&id(&gate).as_str()), "{gate}");
@@ -51,7 +52,7 @@ async fn an_external_group_is_granted_a_manual_key_shuts_others_out_and_priority
     let (keyed, plain) = (system.outsider(), system.radio_on("101730002", 301));
     let (channel, clip) = ("main-tg-401", Clip::load(Clip::FROM_DISPATCHER));
     for radio in [&keyed, &plain] {
-        radio.does("select", json!({"group": 401})).await;
+        radio.selects(json!({"group": 401})).await;
     }
     let mut dispatcher = system.dispatcher(channel).await;
 
@@ -67,7 +68,8 @@ async fn an_external_group_is_granted_a_manual_key_shuts_others_out_and_priority
     change(&system, &format!("gates/{gate}"), json!({"ptt_priority": 9})).await;
     plain.say(&Clip::load(Clip::OTHER).repeated(15)).await;
     system.centre.has("channels", json!({"id": channel, "receiving": true})).await;
-    dispatcher.say(channel, &clip).await;
+    // A radio that talks listens only every 2 s, so it misses the first words.
+    dispatcher.say(channel, &clip.repeated(3)).await;
     plain.shows(json!({"unsaid": 1})).await;
     plain.hears(&clip).await;
 }
@@ -83,7 +85,7 @@ async fn a_terminal_gate_leaves_its_group_for_a_direct_call_and_returns() {
     let mut dispatcher = system.dispatcher(&radio.channel).await;
     let mut trace = system.centre.send(Method::GET, "/api/v1/trace").await;
 
-    caller.does("call", json!({"to": TERMINAL, "priority": "flash"})).await;
+    caller.calls(json!({"to": TERMINAL, "priority": "flash"})).await;
     dispatcher.monitoring(&radio.channel, false).await;
     system.hang_up(&id(&system.answer().await)).await;
     dispatcher.monitoring(&radio.channel, true).await;

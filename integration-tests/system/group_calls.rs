@@ -23,7 +23,7 @@ async fn an_open_channel_lasts_until_its_release_and_a_broadcast_for_one_activat
 
     let channel = open(&system, 1, "open_channel").await;
     for member in [&radio, &police] {
-        member.does("select", json!({"open_channel": 1})).await;
+        member.selects(json!({"open_channel": 1})).await;
     }
     let mut dispatcher = system.dispatcher(&channel).await;
     system.converse(&mut dispatcher, &channel, &radio).await;
@@ -58,6 +58,9 @@ async fn a_dispatcher_follows_a_talkgroup_into_a_merge_and_out_again() {
 
     release(&system, &merge).await;
     system.centre.has("channels", json!({"id": fire.channel, "merged_into": null, "joined": true})).await;
+    // The end of the merge's speech may still be on its way over the air.
+    police.shows(json!({"receiving": false})).await;
+    police.heard().await;
     dispatcher.say(&fire.channel, &down).await;
     fire.hears(&down).await;
     assert!(police.heard_nothing().await);
@@ -88,8 +91,8 @@ async fn a_sequential_scan_stays_until_resumed_and_a_priority_scan_is_interrupte
     release(&system, &scan).await;
 
     let (first, second) = (open(&system, 1, "open_channel").await, open(&system, 2, "open_channel").await);
-    police.does("select", json!({"open_channel": 1})).await;
-    fire.does("select", json!({"open_channel": 2})).await;
+    police.selects(json!({"open_channel": 1})).await;
+    fire.selects(json!({"open_channel": 2})).await;
     let scan = system.create("scans", json!({"channels": [second, first], "mode": "priority"})).await;
     dispatcher.join(&scan).await;
     centre.ask(Method::PUT, &format!("/api/v1/scans/{scan}"), json!({"channels": [first, second]})).await;

@@ -25,14 +25,13 @@ async fn calls_carry_their_parties_priority_subaddress_and_cause() {
     let call = system.create("calls", json!({"to": [PABX], "subaddress": "4711"})).await;
     pabx.shows(json!({"call": {"state": "connected", "subaddress": "4711"}})).await;
     system.hang_up(&call).await;
-    pabx.shows(json!({"call": null})).await;
-    pabx.does("call", json!({"subaddress": "12"})).await;
+    pabx.calls(json!({"subaddress": "12"})).await;
     let call = system.answer().await;
     assert_eq!((&call["pabx"], &call["subaddress"]), (&json!(true), &json!("12")));
     system.hang_up(&id(&call)).await;
 
     radio.set(json!({"hidden": true})).await;
-    radio.does("call", json!({"priority": "flash"})).await;
+    radio.calls(json!({"priority": "flash"})).await;
     let call = system.answer().await;
     assert!(call["priority"] == "flash" && !call.to_string().contains(&radio.address), "{call}");
     system.hang_up(&id(&call)).await;
@@ -44,6 +43,7 @@ async fn calls_carry_their_parties_priority_subaddress_and_cause() {
     centre.lacks("callbacks", json!({"id": request})).await;
     system.hang_up(&call).await;
 
+    other.is_idle().await;
     other.set(json!({"auto_answer": false})).await;
     let call = system.create("calls", json!({"to": [other.address]})).await;
     centre.call_is(&call, "alerting").await;
@@ -83,7 +83,7 @@ async fn a_dispatcher_transfers_a_call_intrudes_on_it_and_clears_it() {
     let (centre, radio, other) = (&system.centre, system.radio(), system.colleague());
     let [up, down] = [Clip::FROM_RADIO, Clip::FROM_DISPATCHER].map(Clip::load);
 
-    radio.press("call").await;
+    radio.calls(json!({})).await;
     let call = id(&system.answer().await);
     centre.post(&format!("/api/v1/calls/{call}/transfer"), json!({"to": other.address})).await;
     centre.call_is(&call, "ended").await;

@@ -70,7 +70,7 @@ async fn a_call_from_a_radio_carries_speech_both_ways() {
     let radio = system.radio();
     let mut dispatcher = Position::open(&system.centre).await;
 
-    radio.press("call").await;
+    radio.calls(json!({})).await;
     let state = system.centre.state("the ringing", |state| state["calls"][0]["state"] == "ringing").await;
     assert_eq!(state["calls"][0]["from"], *radio.address);
     let id = state["calls"][0]["id"].as_str().unwrap();

@@ -1,7 +1,7 @@
 //! A radio's user, on the simulator's API.
 
 use reqwest::Method;
-use serde_json::Value;
+use serde_json::{Value, json};
 
 use super::{Api, Clip, api::accepted, audio, eventually, fits};
 
@@ -17,6 +17,27 @@ impl Radio {
     /// Waits until its state has these fields.
     pub async fn shows(&self, fields: Value) -> Value {
         self.simulator.shows(&format!("/radios/{}", self.address), fields).await
+    }
+
+    /// Waits until it is registered and in no call: the end of one reaches it later than the centre.
+    pub async fn is_idle(&self) {
+        self.shows(json!({"registered": true, "call": null})).await;
+    }
+
+    /// Places a call as soon as it is idle.
+    pub async fn calls(&self, call: Value) {
+        self.is_idle().await;
+        self.does("call", call).await;
+    }
+
+    /// Selects a group or a channel, once its cell has told it of that.
+    pub async fn selects(&self, selection: Value) {
+        eventually("the radio to know the channel", async || {
+            let request = self.simulator.request(Method::POST, &self.path("select")).json(&selection);
+            let answer = request.send().await.unwrap();
+            if answer.status().is_success() { Ok(()) } else { Err(answer.text().await.unwrap()) }
+        })
+        .await;
     }
 
     pub async fn set(&self, settings: Value) {

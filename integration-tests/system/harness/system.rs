@@ -261,6 +261,7 @@ impl System {
 
     /// Calls a radio, waits for its answer, and gives the call's id.
     pub async fn call(&self, radio: &Radio) -> String {
+        radio.is_idle().await;
         let call =
             self.centre.post("/api/v1/calls", json!({"to": [radio.address], "priority": "routine"})).await;
         let id = call["id"].as_str().unwrap();
