@@ -120,7 +120,9 @@ fn fades_cost_speech_its_frames_but_not_its_time() {
         region.set_paths(&CREW, FADING);
         region.within(30, Region::is_at_rest);
         let frames = coded_length(&spoken) / FRAME_SAMPLES;
-        assert!((frames * 3 / 4..frames - 30).contains(&region.voice_frames()), "{}", region.voice_frames());
+        let lost = region.events.iter().filter(|(_, event)| *event == Event::Voice(None)).count();
+        assert!((frames / 20..frames / 5).contains(&lost), "{lost} frames of {frames} lost on {band}");
+        assert!(region.voice_frames().abs_diff(frames) <= 10, "{} of {frames}", region.voice_frames());
         let heard = region.heard(FIRE_3).len() / FRAME_SAMPLES;
         assert!(heard.abs_diff(frames) <= 25, "{heard} frames of {frames} on {band}");
         assert_eq!(region.status(FIRE_1).unsaid, 0);
