@@ -9,6 +9,10 @@ use super::{Action, CallState, CallStatus, Radio, RadioError, Selection, talker:
 
 impl Radio {
     pub fn handle_action(&mut self, now: Instant, action: Action) -> Result<(), RadioError> {
+        if matches!(action, Action::Talk(_) | Action::Message { .. } | Action::CallBack | Action::Select(_)) {
+            self.talker.on_key();
+            self.advance(now);
+        }
         match action {
             Action::Power(on) => self.switch(now, on),
             Action::Channel(quality) if self.is_on_air() || quality.is_perfect() => self.channel = quality,

@@ -58,13 +58,22 @@ pub(super) struct Talker {
     phase: Phase,
     unsaid: u64,
     has_waited: bool,
+    /// The present press is not the user's.
+    is_overheard: bool,
     random: fastrand::Rng,
 }
 
 impl Talker {
     pub fn new(seed: u64) -> Self {
         let random = fastrand::Rng::with_seed(seed);
-        Self { utterances: VecDeque::new(), phase: Phase::Idle, unsaid: 0, has_waited: false, random }
+        Self {
+            utterances: VecDeque::new(),
+            phase: Phase::Idle,
+            unsaid: 0,
+            has_waited: false,
+            is_overheard: false,
+            random,
+        }
     }
 
     pub fn queued(&self) -> usize {
@@ -90,6 +99,15 @@ impl Talker {
         if !self.has_pressed() {
             self.utterances.push_front(ambience);
             self.phase = Phase::Pressed { give_up: now + AMBIENCE_PATIENCE };
+            self.is_overheard = true;
+        }
+    }
+
+    /// Any key ends ambience listening (PAS 0001-3-4, 6.3.2.2).
+    pub fn on_key(&mut self) {
+        if self.is_overheard && matches!(self.phase, Phase::Pressed { .. } | Phase::Speaking { .. }) {
+            self.utterances.pop_front();
+            self.phase = Phase::Releasing { give_up: None };
         }
     }
 
@@ -155,6 +173,7 @@ impl Talker {
                 },
                 Phase::Releasing { give_up } => {
                     self.phase = Phase::Pausing { until: now + PAUSE, give_up };
+                    self.is_overheard = false;
                     return Some(Command::Ptt(false));
                 }
                 Phase::Pausing { until, give_up } if until <= now => {

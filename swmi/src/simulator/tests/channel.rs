@@ -111,6 +111,19 @@ fn listeners_see_the_alias_of_a_talker_who_does_not_hide() {
 }
 
 #[test]
+fn a_key_ends_ambience_listening() {
+    let mut region = crew(Band::Uhf, 1);
+    region.command(Command::Call(CallRequest::new(vec![FIRE_1], CallPriority::Routine)));
+    region.run(4.0);
+    region.command(Command::ListenTo { target: FIRE_1, duration: Duration::from_secs(32) });
+    region.run(2.0);
+    assert!(region.status(FIRE_1).transmitting);
+    region.act(FIRE_1, Action::CallBack);
+    region.run_until(1, |event| *event == Event::ReceiveEnded);
+    assert_eq!((region.status(FIRE_1).queued, region.status(FIRE_1).unsaid), (0, 0));
+}
+
+#[test]
 fn fades_cost_speech_its_frames_but_not_its_time() {
     for band in BANDS {
         let mut region = crew(band, 1);
