@@ -90,8 +90,11 @@ fn our_own_layouts_and_circuit_messages_give_their_fields() {
     assert_eq!(fields("26123400052001"), json!({"rti": 0x1234, "cause": 0, "tti": 0x2001}));
     assert_eq!(fields("e200065003"), json!({"call": {"talkgroup": {"group_id": 101, "coverage_id": 3}}}));
     assert_eq!(
-        fields("4401006507000100026869"),
-        json!({"to": {"group_id": 101}, "application": 7, "must_encrypt": 0, "text": "hi"})
+        fields("44090101006507000100026869"),
+        json!({
+            "serial": 9, "is_repeat": 1, "to": {"group_id": 101}, "application": 7,
+            "must_encrypt": 0, "text": "hi"
+        })
     );
     assert_eq!(
         json!(EndToEnd::decode(&hex::decode("01f01000000209ffffffff").unwrap()).unwrap().fields()),
