@@ -151,7 +151,9 @@ impl Terminal {
             }
             Command::Intrude(caller) => return self.intrude(now, caller),
             Command::Transfer { to, subaddress } => return self.transfer(to, subaddress),
-            Command::ListenTo { target, duration } => return self.listen_to(target, duration),
+            Command::ListenTo { target, duration, keypad_locked } => {
+                return self.listen_to(target, duration, keypad_locked);
+            }
             Command::Request(request) => return self.begin_request(now, request),
             Command::Call(request) => return self.place_call(now, request),
             Command::Answer => return self.answer(now),

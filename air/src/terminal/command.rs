@@ -51,6 +51,8 @@ pub enum Command {
     ListenTo {
         target: Address,
         duration: Duration,
+        /// Otherwise any key of the radio ends it.
+        keypad_locked: bool,
     },
 
     /// A transaction without speech. It gives `Proceeding` if the network takes it, then exactly one

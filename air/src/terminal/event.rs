@@ -65,7 +65,10 @@ pub enum Event {
     TransferRefused(Cause),
     /// The other party listens in: the radio presses PTT by itself for this long, and wants speech once
     /// `TransmitStarted` comes. A gate ignores such a request.
-    Listened(Duration),
+    Listened {
+        duration: Duration,
+        keypad_locked: bool,
+    },
 
     RequestEnded {
         failure: Option<Cause>,

@@ -70,7 +70,9 @@ impl Gate {
     pub(super) fn listen_to(&mut self, cx: &Context, target: Address, seconds: u8) {
         let individual = [Procedure::Outgoing, Procedure::Incoming];
         if seconds > 0 && individual.iter().any(|&call| self.check_stage(call, Phase::Connected).is_ok()) {
-            self.command(cx, Command::ListenTo { target, duration: Duration::from_secs(seconds.into()) });
+            // R6 has no way to lock the radio's keypad.
+            let duration = Duration::from_secs(seconds.into());
+            self.command(cx, Command::ListenTo { target, duration, keypad_locked: false });
         }
     }
 

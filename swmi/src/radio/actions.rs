@@ -9,7 +9,12 @@ use super::{Action, CallState, CallStatus, Radio, RadioError, Selection, talker:
 
 impl Radio {
     pub fn handle_action(&mut self, now: Instant, action: Action) -> Result<(), RadioError> {
-        if matches!(action, Action::Talk(_) | Action::Message { .. } | Action::CallBack | Action::Select(_)) {
+        let is_key =
+            matches!(action, Action::Talk(_) | Action::Message { .. } | Action::CallBack | Action::Select(_));
+        if self.talker.is_keypad_locked() && (is_key || matches!(action, Action::Call(_) | Action::HangUp)) {
+            return Err(RadioError::KeypadLocked);
+        }
+        if is_key {
             self.talker.on_key();
             self.advance(now);
         }

@@ -30,7 +30,7 @@ impl Radio {
                 self.set_call(None);
                 self.last_release = Some(cause.to_string());
             }
-            Event::Listened(length) => self.give_ambience(now, length),
+            Event::Listened { duration, keypad_locked } => self.give_ambience(now, duration, keypad_locked),
             Event::Proceeding => self.requests.on_proceeding(),
             Event::RequestEnded { failure } => self.requests.on_ended(now, failure),
             Event::Message(message) => self.keep(message),
@@ -65,12 +65,13 @@ impl Radio {
     }
 
     /// What an open microphone picks up: the phrases of the radio's service, one after another.
-    fn give_ambience(&mut self, now: Instant, length: Duration) {
+    fn give_ambience(&mut self, now: Instant, length: Duration, keypad_locked: bool) {
         let samples = (length.saturating_sub(AMBIENCE_MARGIN) * SAMPLE_RATE).as_secs() as usize;
         let clips = self.service.phrases().exchanges.as_flattened();
         self.talker.overhear(
             now,
             clips.iter().flat_map(|clip| clip.iter().copied()).cycle().take(samples).collect(),
+            keypad_locked,
         );
     }
 

@@ -69,6 +69,8 @@ pub enum RadioError {
     NotOffered,
     #[error("the terminal is on a line, which has no radio channel")]
     OnLine,
+    #[error("the radio's keypad is locked while it is listened to")]
+    KeypadLocked,
     #[error(transparent)]
     Refused(#[from] Refusal),
 }

@@ -60,6 +60,7 @@ pub(super) struct Talker {
     has_waited: bool,
     /// The present press is not the user's.
     is_overheard: bool,
+    keypad_locked: bool,
     random: fastrand::Rng,
 }
 
@@ -72,6 +73,7 @@ impl Talker {
             unsaid: 0,
             has_waited: false,
             is_overheard: false,
+            keypad_locked: false,
             random,
         }
     }
@@ -95,12 +97,16 @@ impl Talker {
 
     /// The terminal has pressed PTT by itself, and `ambience` goes before anything else. A user who is
     /// talking is all the ambience that there is.
-    pub fn overhear(&mut self, now: Instant, ambience: Speech) {
+    pub fn overhear(&mut self, now: Instant, ambience: Speech, keypad_locked: bool) {
         if !self.has_pressed() {
             self.utterances.push_front(ambience);
             self.phase = Phase::Pressed { give_up: now + AMBIENCE_PATIENCE };
-            self.is_overheard = true;
+            (self.is_overheard, self.keypad_locked) = (true, keypad_locked);
         }
+    }
+
+    pub fn is_keypad_locked(&self) -> bool {
+        self.is_overheard && self.keypad_locked
     }
 
     /// Any key ends ambience listening (PAS 0001-3-4, 6.3.2.2).

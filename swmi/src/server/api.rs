@@ -146,6 +146,7 @@ impl From<RadioError> for Problem {
             }
             RadioError::Off
             | RadioError::OnLine
+            | RadioError::KeypadLocked
             | RadioError::NotOffered
             | RadioError::NobodyListens
             | RadioError::Refused(_) => StatusCode::CONFLICT,

@@ -20,10 +20,14 @@ impl Terminal {
             Block::EndToEnd(EndToEnd::TpAddress { talker }) => self.on_talker(now, talker, true),
             Block::EndToEnd(EndToEnd::TpAddressInhib { talker }) => self.on_talker(now, talker, false),
             Block::EndToEnd(EndToEnd::AmbienceListening {
-                duration, transmit_priority, called_adr, ..
+                duration,
+                transmit_priority,
+                called_adr,
+                keypad_locked,
             }) => {
                 if called_adr == self.config.address && self.config.role == Role::Radio {
-                    self.be_listened_to(now, LISTENING_STEP * (u32::from(duration) + 1), transmit_priority);
+                    let duration = LISTENING_STEP * (u32::from(duration) + 1);
+                    self.be_listened_to(now, duration, transmit_priority, keypad_locked);
                 }
             }
             Block::EndToEnd(EndToEnd::TpAlias { rt_alias, .. }) => self.on_alias(&rt_alias),

@@ -55,11 +55,12 @@ impl Terminal {
         &mut self,
         called_adr: Address,
         duration: Duration,
+        keypad_locked: bool,
     ) -> Result<(), Refusal> {
         self.call.as_ref().filter(|call| call.is_connected()).ok_or(Refusal::NoCall)?;
         let steps = duration.as_millis().div_ceil(LISTENING_STEP.as_millis()).clamp(1, 8);
         self.circuit.to_signal = Some(EndToEnd::AmbienceListening {
-            keypad_locked: false,
+            keypad_locked,
             duration: steps as u8 - 1,
             // The lowest, so that the listener can take the floor back.
             transmit_priority: TransmitPriority::MIN,
@@ -86,11 +87,17 @@ impl Terminal {
     }
 
     /// 6.3.2.2
-    pub(super) fn be_listened_to(&mut self, now: Instant, duration: Duration, priority: TransmitPriority) {
+    pub(super) fn be_listened_to(
+        &mut self,
+        now: Instant,
+        duration: Duration,
+        priority: TransmitPriority,
+        keypad_locked: bool,
+    ) {
         if self.call.is_some() && !self.circuit.is_pressed() {
             self.circuit.listened = Some((now + duration, priority));
             self.circuit.ptt = Ptt::Waiting { until: now + duration };
-            self.events.push_back(Event::Listened(duration));
+            self.events.push_back(Event::Listened { duration, keypad_locked });
         }
     }
 }

@@ -71,7 +71,14 @@ fn a_silent_call_answers_itself_and_ambience_listening_keys_the_radio_for_its_ti
     request.silent = true;
     bench.command(GATE, Command::Call(request));
     bench.forget();
-    bench.command(GATE, Command::ListenTo { target: bench.address(A), duration: Duration::from_secs(5) });
+    bench.command(
+        GATE,
+        Command::ListenTo {
+            target: bench.address(A),
+            duration: Duration::from_secs(5),
+            keypad_locked: false,
+        },
+    );
     bench.advance(Duration::from_millis(300));
     bench.speak(A, 0..3);
     bench.advance(Duration::from_secs(7));

@@ -115,12 +115,37 @@ fn a_key_ends_ambience_listening() {
     let mut region = crew(Band::Uhf, 1);
     region.command(Command::Call(CallRequest::new(vec![FIRE_1], CallPriority::Routine)));
     region.run(4.0);
-    region.command(Command::ListenTo { target: FIRE_1, duration: Duration::from_secs(32) });
+    region.command(Command::ListenTo {
+        target: FIRE_1,
+        duration: Duration::from_secs(32),
+        keypad_locked: false,
+    });
     region.run(2.0);
     assert!(region.status(FIRE_1).transmitting);
     region.act(FIRE_1, Action::CallBack);
     region.run_until(1, |event| *event == Event::ReceiveEnded);
     assert_eq!((region.status(FIRE_1).queued, region.status(FIRE_1).unsaid), (0, 0));
+}
+
+#[test]
+fn a_locked_keypad_ignores_every_key_but_the_emergency_until_listening_ends() {
+    let mut region = crew(Band::Uhf, 1);
+    region.command(Command::Call(CallRequest::new(vec![FIRE_1], CallPriority::Routine)));
+    region.run(4.0);
+    let listen = Command::ListenTo { target: FIRE_1, duration: Duration::from_secs(4), keypad_locked: true };
+    region.command(listen.clone());
+    region.run(1.0);
+    for key in [Action::CallBack, Action::HangUp] {
+        assert_eq!(region.simulator.handle_action(region.now, FIRE_1, key), Err(RadioError::KeypadLocked));
+    }
+    region.run(1.0);
+    assert!(region.status(FIRE_1).transmitting);
+    region.run(3.0);
+    region.act(FIRE_1, Action::CallBack);
+    region.command(listen);
+    region.run(1.0);
+    region.act(FIRE_1, Action::Emergency);
+    region.run_until(3, |event| matches!(event, Event::Situation(_)));
 }
 
 #[test]

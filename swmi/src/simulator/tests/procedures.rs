@@ -132,7 +132,11 @@ fn a_silent_call_is_answered_unasked_and_listening_opens_the_microphone() {
     call.silent = true;
     region.command(Command::Call(call));
     region.run(0.5);
-    region.command(Command::ListenTo { target: FIRE_1, duration: Duration::from_secs(4) });
+    region.command(Command::ListenTo {
+        target: FIRE_1,
+        duration: Duration::from_secs(4),
+        keypad_locked: false,
+    });
     region.run(8.0);
     assert!((185..=200).contains(&region.voice_frames()), "{}", region.voice_frames());
     assert_eq!((region.status(FIRE_1).transmitting, region.status(FIRE_1).unsaid), (false, 0));
