@@ -69,7 +69,7 @@ async fn an_external_group_is_granted_a_manual_key_shuts_others_out_and_priority
     plain.say(&Clip::load(Clip::OTHER).repeated(15)).await;
     system.centre.has("channels", json!({"id": channel, "receiving": true})).await;
     // A radio that talks listens only every 2 s, so it misses the first words.
-    dispatcher.say(channel, &clip.repeated(3)).await;
+    dispatcher.say(channel, &clip.after(&Clip::load(Clip::OTHER).repeated(2))).await;
     plain.shows(json!({"unsaid": 1})).await;
     plain.hears(&clip).await;
 }

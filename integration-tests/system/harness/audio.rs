@@ -47,6 +47,12 @@ impl Clip {
         Self { wav: r6dc_swmi::wav::write(&samples).unwrap(), samples, speech: self.speech.clone() }
     }
 
+    /// The same words, at the end of a transmission that begins with `others`.
+    pub fn after(&self, others: &Self) -> Self {
+        let samples = [&others.samples[..], &self.samples].concat();
+        Self { wav: r6dc_swmi::wav::write(&samples).unwrap(), samples, speech: self.speech.clone() }
+    }
+
     /// Succeeds if `heard` holds the first piece, the last, and all but one of the rest, in order.
     pub fn find_in(&self, heard: &[i16]) -> Result<(), String> {
         if heard.len() < self.speech.len() * HOP * 9 / 10 {
