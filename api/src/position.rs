@@ -59,7 +59,7 @@ pub(crate) fn route<S: Clone + Send + Sync + 'static>(
             return Err(Problem::new(StatusCode::SERVICE_UNAVAILABLE, CUT_OFF));
         }
         let (position, output) = dps
-            .open_position()
+            .open_position("dispatcher".into())
             .await
             .map_err(|stopped| Problem::new(StatusCode::SERVICE_UNAVAILABLE, stopped))?;
         let user = UserId(users.fetch_add(1, Ordering::Relaxed));

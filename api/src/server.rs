@@ -65,7 +65,8 @@ impl Server {
         let (socket, rtp_address) = bind_udp("the centre's voice circuits", config.rtp)?;
         let store = Store::open(&config.data_dir).await?;
         let stop = CancellationToken::new().drop_guard();
-        let dps = Dps::start(socket, config.floor, stop.token().clone()).map_err(ServerError::Media)?;
+        let dps = Dps::start(socket, config.floor, Default::default(), stop.token().clone())
+            .map_err(ServerError::Media)?;
         let settings = DcsConfig {
             networks: config.networks,
             directory: directory.clone(),

@@ -6,11 +6,11 @@ use std::net::SocketAddr;
 use std::time::{Duration, Instant};
 
 use tokio::net::UdpSocket;
-use tokio::sync::mpsc;
+use tokio::sync::{broadcast, mpsc};
 use tokio_util::sync::CancellationToken;
 
 use crate::handle::{Input, Outlet};
-use crate::{Event, Notice, PositionId, Settings, Switch};
+use crate::{Event, Notice, PositionId, Report, Settings, Switch, TapSender};
 
 /// The most datagrams, or inputs, taken in one go: a flood cannot hold up the tick.
 const BATCH: usize = 1024;
@@ -21,6 +21,8 @@ const COMPLAINT_PERIOD: Duration = Duration::from_secs(5);
 pub(crate) fn spawn(
     socket: std::net::UdpSocket,
     settings: Settings,
+    taps: TapSender,
+    reports: broadcast::Sender<Report>,
     mut inputs: mpsc::Receiver<Input>,
     shutdown: CancellationToken,
 ) -> io::Result<()> {
@@ -29,7 +31,7 @@ pub(crate) fn spawn(
     let (report, started) = std::sync::mpsc::sync_channel(1);
     std::thread::Builder::new().name("dps-media".into()).spawn(move || {
         let serve = async {
-            let driver = Driver::new(UdpSocket::from_std(socket)?, sender, settings);
+            let driver = Driver::new(UdpSocket::from_std(socket)?, sender, settings, taps, reports);
             let _ = report.send(Ok(()));
             driver.run(&mut inputs, shutdown).await;
             Ok(())
@@ -62,6 +64,8 @@ impl Complaints {
 
 struct Driver {
     switch: Switch,
+    taps: TapSender,
+    reports: broadcast::Sender<Report>,
     receiver: UdpSocket,
     /// The same socket, outside the runtime: a packet goes at once or not at all.
     sender: std::net::UdpSocket,
@@ -73,11 +77,19 @@ struct Driver {
 }
 
 impl Driver {
-    fn new(receiver: UdpSocket, sender: std::net::UdpSocket, settings: Settings) -> Self {
+    fn new(
+        receiver: UdpSocket,
+        sender: std::net::UdpSocket,
+        settings: Settings,
+        taps: TapSender,
+        reports: broadcast::Sender<Report>,
+    ) -> Self {
         let now = Instant::now();
         let random_ssrc = RandomState::new().hash_one(now) as u32;
         Self {
             switch: Switch::new(now, settings, random_ssrc),
+            taps,
+            reports,
             receiver,
             sender,
             outlets: Vec::new(),
@@ -154,8 +166,8 @@ impl Driver {
     fn handle(&mut self, now: Instant, input: Input) {
         match input {
             Input::Order(order) => self.switch.handle_order(now, order),
-            Input::Open(outlet, reply) => {
-                let position = self.switch.open_position();
+            Input::Open(name, outlet, reply) => {
+                let position = self.switch.open_position(name);
                 self.outlets.resize_with(self.outlets.len().max(position.slot + 1), || None);
                 self.outlets[position.slot] = Some((position, outlet));
                 // If the asker has gone, the next tick finds its outlet closed.
@@ -179,11 +191,21 @@ impl Driver {
             match event {
                 Event::Notice { position, notice } => self.notify(now, position, notice),
                 Event::PositionGone { position } => self.outlets[position.slot] = None,
-                Event::Circuit { gate, alive: true } => tracing::debug!(%gate, "voice circuit up"),
-                Event::Circuit { gate, alive: false } => {
-                    tracing::warn!(%gate, "voice circuit down: the gate is silent")
+                Event::Circuit { gate, alive } => {
+                    if alive {
+                        tracing::debug!(%gate, "voice circuit up");
+                    } else {
+                        tracing::warn!(%gate, "voice circuit down: the gate is silent");
+                    }
+                    let _ = self.reports.send(Report::Circuit { gate, alive });
+                }
+                Event::Floor { channel, talker } => {
+                    drop(self.reports.send(Report::Floor { channel, talker }))
                 }
             }
+        }
+        while let Some(tap) = self.switch.poll_tap() {
+            self.taps.send(tap);
         }
         while let Some(datagram) = self.switch.poll_transmit() {
             if let Err(error) = self.sender.send_to(datagram.bytes(), datagram.to) {

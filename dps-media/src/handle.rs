@@ -1,12 +1,15 @@
 //! How the rest of the centre reaches the media thread.
 
 use std::net::UdpSocket;
+use std::sync::Arc;
 
 use r6dc_r6::i1::Frame;
 use tokio::sync::{broadcast, mpsc, oneshot};
 use tokio_util::sync::CancellationToken;
 
-use crate::{Notice, Order, PositionId, Request, Settings, Statistics, StereoFrame, driver};
+use crate::{
+    Notice, Order, PositionId, Report, Request, Settings, Statistics, StereoFrame, TapSender, driver,
+};
 
 /// When this many inputs wait, their senders wait too. Nothing is dropped.
 const INPUT_QUEUE: usize = 1024;
@@ -14,6 +17,8 @@ const INPUT_QUEUE: usize = 1024;
 const NOTICE_QUEUE: usize = 8 * crate::MOST_CHANNELS;
 /// A position that is this many frames behind loses the oldest.
 const AUDIO_QUEUE: usize = 64;
+/// Room for every circuit of a large centre to change several times at once.
+const REPORT_QUEUE: usize = 8192;
 
 /// The media thread has ended.
 #[derive(Debug, Clone, Copy, thiserror::Error)]
@@ -23,7 +28,7 @@ pub struct Stopped;
 #[expect(clippy::large_enum_variant, reason = "boxing speech would allocate for each frame")]
 pub(crate) enum Input {
     Order(Order),
-    Open(Outlet, oneshot::Sender<PositionId>),
+    Open(Arc<str>, Outlet, oneshot::Sender<PositionId>),
     Request(PositionId, Request),
     Speech(PositionId, Frame),
     Close(PositionId),
@@ -40,6 +45,7 @@ pub(crate) struct Outlet {
 #[derive(Debug, Clone)]
 pub struct Dps {
     inputs: mpsc::Sender<Input>,
+    reports: broadcast::WeakSender<Report>,
 }
 
 impl Dps {
@@ -47,22 +53,31 @@ impl Dps {
     pub fn start(
         socket: UdpSocket,
         settings: Settings,
+        taps: TapSender,
         shutdown: CancellationToken,
     ) -> std::io::Result<Self> {
         let (inputs, receiver) = mpsc::channel(INPUT_QUEUE);
-        driver::spawn(socket, settings, receiver, shutdown)?;
-        Ok(Self { inputs })
+        let reporter = broadcast::Sender::new(REPORT_QUEUE);
+        let reports = reporter.downgrade();
+        driver::spawn(socket, settings, taps, reporter, receiver, shutdown)?;
+        Ok(Self { inputs, reports })
+    }
+
+    /// The reports from now on, so ask before the first order. A reader that falls behind loses the oldest, and
+    /// is told so. It closes when the switch stops.
+    pub fn events(&self) -> broadcast::Receiver<Report> {
+        self.reports.upgrade().unwrap_or_else(|| broadcast::Sender::new(1)).subscribe()
     }
 
     pub async fn order(&self, order: Order) -> Result<(), Stopped> {
         self.send(Input::Order(order)).await
     }
 
-    pub async fn open_position(&self) -> Result<(Position, PositionOutput), Stopped> {
+    pub async fn open_position(&self, name: Arc<str>) -> Result<(Position, PositionOutput), Stopped> {
         let (notice_sender, notices) = mpsc::channel(NOTICE_QUEUE);
         let (audio_sender, audio) = broadcast::channel(AUDIO_QUEUE);
         let id = self
-            .ask(|reply| Input::Open(Outlet { notices: notice_sender, audio: audio_sender }, reply))
+            .ask(|reply| Input::Open(name, Outlet { notices: notice_sender, audio: audio_sender }, reply))
             .await?;
         Ok((Position { id, dps: self.clone() }, PositionOutput { notices, audio }))
     }

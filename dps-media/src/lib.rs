@@ -13,12 +13,17 @@ mod mix;
 mod outbox;
 mod settings;
 mod switch;
+mod tap;
+mod tone;
 
 pub use handle::{Dps, Output, Position, PositionOutput, Stopped};
 pub use message::{
-    ChannelId, Dropped, Event, FloorState, Notice, Order, PositionId, Reason, Request, Statistics,
+    ChannelId, Dropped, Event, FloorState, Notice, Order, PositionId, Reason, Report, Request, Source,
+    Statistics,
 };
 pub use mix::StereoFrame;
 pub use outbox::Datagram;
 pub use settings::Settings;
 pub use switch::{MOST_CHANNELS, Switch};
+pub use tap::{Tap, TapReceiver, TapSender, tap_queue};
+pub use tone::AlertTone;

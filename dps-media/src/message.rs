@@ -5,6 +5,8 @@ use std::sync::Arc;
 
 use r6dc_r6::i1::PacketError;
 
+use crate::AlertTone;
+
 /// The id of a channel or private call. It means nothing to the switch.
 pub type ChannelId = Arc<str>;
 
@@ -43,20 +45,102 @@ pub enum Order {
     Remove {
         channel: ChannelId,
     },
+    /// Creates or replaces a patch; with fewer than two channels, removes it. Call control refuses loops: here,
+    /// patches that share a channel act as one.
+    Patch {
+        id: Arc<str>,
+        channels: Vec<ChannelId>,
+    },
+    /// An emergency is on the channel, which overrides every mute and volume.
+    Urgent {
+        channel: ChannelId,
+        on: bool,
+    },
+    /// The channel needs no gate: its floor is granted at once. [`Order::Remove`] ends it.
+    Intercom {
+        channel: ChannelId,
+    },
+    /// Sends what is heard on the channel as plain RTP; with `None`, no longer.
+    Forward {
+        id: Arc<str>,
+        channel: ChannelId,
+        to: Option<SocketAddr>,
+    },
+    /// Names the radio that is talking. It may come a little before or after the voice.
+    Talker {
+        channel: ChannelId,
+        address: Arc<str>,
+    },
+}
+
+/// Where the speech on a channel comes from.
+#[derive(Debug, Clone, PartialEq, Eq)]
+pub enum Source {
+    Radio,
+    /// With the position's name.
+    Position(Arc<str>),
+    /// With the member of the patch on which it was spoken.
+    Patch(ChannelId),
+}
+
+/// To call control.
+#[derive(Debug, Clone, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Report {
+    Circuit {
+        gate: SocketAddr,
+        alive: bool,
+    },
+    /// The talker has changed. Merged channels are reported under the one that carries them.
+    Floor {
+        channel: ChannelId,
+        talker: Option<Source>,
+    },
 }
 
 /// From a position.
-#[derive(Debug, Clone, PartialEq, Eq)]
+#[derive(Debug, Clone, PartialEq)]
 #[non_exhaustive]
 pub enum Request {
     /// Off also deselects the channel, and releases PTT on it.
-    Monitor { channel: ChannelId, on: bool },
+    Monitor {
+        channel: ChannelId,
+        on: bool,
+    },
     /// Replaces the selection. A selected channel is heard, whether monitored or not.
-    Select { channels: Vec<ChannelId> },
+    Select {
+        channels: Vec<ChannelId>,
+    },
     /// A press also monitors the channel, so that the talker hears the reply.
-    Ptt { channel: ChannelId, on: bool },
+    Ptt {
+        channel: ChannelId,
+        on: bool,
+    },
     /// Call control refused a [`Notice::Wanted`]: leaves the channel at once, and denies a waiting press.
-    Abandon { channel: ChannelId },
+    Abandon {
+        channel: ChannelId,
+    },
+    /// A supervisor's press, which takes the floor from a colleague or a patch. `Ptt` releases it.
+    Override {
+        channel: ChannelId,
+    },
+    /// Takes the floor, plays the tone and releases. During the position's own press, the tone joins its speech.
+    Alert {
+        channel: ChannelId,
+        tone: AlertTone,
+    },
+    Volume {
+        channel: ChannelId,
+        gain_db: f32,
+        muted: bool,
+    },
+    /// Mutes the unselected channels for a time. Zero ends it.
+    MuteOthers {
+        seconds: u32,
+    },
+    Levelling {
+        on: bool,
+    },
 }
 
 /// To a position.
@@ -76,6 +160,14 @@ pub enum Notice {
         state: FloorState,
         reason: Option<Reason>,
     },
+    /// Another position began or ceased to talk on a channel that this one hears.
+    Colleague {
+        channel: ChannelId,
+        name: Arc<str>,
+        on: bool,
+    },
+    /// The time of a [`Request::MuteOthers`] is up.
+    MuteExpired,
     /// The position already has [`crate::MOST_CHANNELS`].
     TooManyChannels {
         channel: ChannelId,
@@ -116,6 +208,10 @@ pub enum Reason {
     NoAudio,
     #[error("the transmission was too long")]
     TooLong,
+    #[error("someone is talking on a patched channel")]
+    PatchTalking,
+    #[error("a supervisor took the floor")]
+    Overridden,
 }
 
 #[derive(Debug, Clone, PartialEq, Eq)]
@@ -132,6 +228,11 @@ pub enum Event {
     Circuit {
         gate: SocketAddr,
         alive: bool,
+    },
+    /// See [`Report::Floor`].
+    Floor {
+        channel: ChannelId,
+        talker: Option<Source>,
     },
 }
 

@@ -5,7 +5,7 @@ use std::net::SocketAddr;
 
 use r6dc_r6::i1::{PACKET_LEN, PacketBuffer};
 
-use crate::{Event, Notice, PositionId};
+use crate::{Event, Notice, PositionId, Tap};
 
 /// A packet for a gate.
 #[derive(Debug, Clone)]
@@ -25,6 +25,7 @@ impl Datagram {
 pub(crate) struct Outbox {
     pub datagrams: VecDeque<Datagram>,
     pub events: VecDeque<Event>,
+    pub taps: VecDeque<Tap>,
 }
 
 impl Outbox {

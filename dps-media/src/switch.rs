@@ -16,13 +16,13 @@ use crate::line::Line;
 use crate::mix::Mixer;
 use crate::outbox::Outbox;
 use crate::{
-    ChannelId, Datagram, Dropped, Event, Order, PositionId, Reason, Settings, Statistics, StereoFrame,
+    ChannelId, Datagram, Dropped, Event, Order, PositionId, Reason, Settings, Statistics, StereoFrame, Tap,
 };
 
 /// Ticks missed in a stall are made up, so that it adds no lasting delay; but no more than these.
 const LONGEST_CATCH_UP: Duration = Duration::from_millis(500);
 
-/// The DPS without I/O. After each input, empty the three `poll_` queues.
+/// The DPS without I/O. After each input, empty the `poll_` queues.
 #[derive(Debug)]
 pub struct Switch {
     fabric: Fabric,
@@ -77,6 +77,8 @@ impl Switch {
                 }
             }
             Order::Merge { channel, into } => self.merge(now, &channel, into),
+            Order::Forward { .. } => {}
+            Order::Patch { .. } | Order::Urgent { .. } | Order::Intercom { .. } | Order::Talker { .. } => {}
             Order::Remove { channel } => {
                 self.merge(now, &channel, None);
                 if let Some(&slot) = self.channel_slots.get(&channel) {
@@ -145,6 +147,10 @@ impl Switch {
 
     pub fn poll_event(&mut self) -> Option<Event> {
         self.fabric.out.events.pop_front()
+    }
+
+    pub fn poll_tap(&mut self) -> Option<Tap> {
+        self.fabric.out.taps.pop_front()
     }
 
     pub fn statistics(&self) -> Statistics {

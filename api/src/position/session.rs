@@ -150,6 +150,7 @@ async fn sort_notice(notice: Notice, wants: &mpsc::Sender<Want>) -> Option<Serve
         Notice::Floor { channel, state, reason } => {
             Some(ServerText::Floor { channel, state, reason: reason.map(|reason| reason.to_string()) })
         }
+        Notice::Colleague { .. } | Notice::MuteExpired => None,
         Notice::TooManyChannels { channel } => {
             Some(ServerText::error(format!("cannot add {channel}: {}", BadMessage::TooManyChannels)))
         }

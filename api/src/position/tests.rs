@@ -72,7 +72,7 @@ impl Centre {
             (std::net::UdpSocket::bind("127.0.0.1:0").unwrap(), CancellationToken::new());
         let gate = UdpSocket::bind("127.0.0.1:0").await.unwrap();
         gate.connect(circuits.local_addr().unwrap()).await.unwrap();
-        let dps = Dps::start(circuits, Settings::default(), shutdown.clone()).unwrap();
+        let dps = Dps::start(circuits, Settings::default(), Default::default(), shutdown.clone()).unwrap();
         let (orders, pending) = mpsc::channel(1);
         orders
             .try_send(MediaOrder::Route { channel: "fire".into(), circuit: gate.local_addr().unwrap() })

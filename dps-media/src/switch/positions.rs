@@ -1,5 +1,6 @@
 //! The positions' side of the switch.
 
+use std::sync::Arc;
 use std::time::Instant;
 
 use r6dc_r6::i1::Frame;
@@ -16,6 +17,7 @@ pub const MOST_CHANNELS: usize = 256;
 #[derive(Debug)]
 pub(super) struct Seat {
     id: PositionId,
+    name: Arc<str>,
     /// The slots of the channels that it is a member of.
     pub channels: Vec<usize>,
     /// It has closed, and stays only until its last speech is sent.
@@ -23,10 +25,11 @@ pub(super) struct Seat {
 }
 
 impl Switch {
-    pub fn open_position(&mut self) -> PositionId {
+    /// `name` is the talker in reports and recordings.
+    pub fn open_position(&mut self, name: Arc<str>) -> PositionId {
         self.next_serial += 1;
         let id = PositionId { slot: self.seats.vacant_key(), serial: self.next_serial };
-        self.seats.insert(Seat { id, channels: Vec::new(), closed: false });
+        self.seats.insert(Seat { id, name, channels: Vec::new(), closed: false });
         self.fabric.mixer.open(id);
         id
     }
@@ -67,6 +70,8 @@ impl Switch {
                     self.release(now, position, slot, &channel);
                 }
             }
+            Request::Override { .. } | Request::Alert { .. } => {}
+            Request::Volume { .. } | Request::MuteOthers { .. } | Request::Levelling { .. } => {}
             Request::Abandon { channel } => {
                 if let Some(slot) = self.membership(position, &channel) {
                     let own = |press: &Press| press.talker == position && press.names.contains(&channel);

@@ -31,7 +31,7 @@ fn a_burst_outlasts_a_late_gate_a_slow_activation_and_its_own_position() {
     let (mut room, words) = (Room::new(), speech(0, 8 * SECOND));
     room.unroute(FIRE);
     room.gates[FIRE].answer = Answer::Delay;
-    let talker = room.switch.open_position();
+    let talker = room.switch.open_position("desk".into());
     room.burst(talker, &words);
     room.ptt(talker, false);
     room.switch.close_position(room.now, talker);

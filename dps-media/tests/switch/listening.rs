@@ -111,7 +111,7 @@ fn monitoring_follows_the_gate_and_the_selection() {
 #[test]
 fn a_position_has_a_bounded_number_of_channels() {
     let mut room = Room::new();
-    let position = room.switch.open_position();
+    let position = room.switch.open_position("desk".into());
     room.request(
         position,
         Request::Select { channels: (0..MOST_CHANNELS).map(|n| n.to_string().into()).collect() },

@@ -32,6 +32,8 @@ pub struct Gate {
     pub answer: Answer,
     pub squelch: bool,
     pub unplugged: bool,
+    /// When it last sent voice, until it has told of the pause.
+    spoke: Option<Instant>,
     /// The voice that came under TI.
     pub transmitted: Vec<Frame>,
 }
@@ -45,6 +47,7 @@ impl Gate {
             answer: Answer::Grant,
             squelch: false,
             unplugged: false,
+            spoke: None,
             transmitted: Vec::new(),
         }
     }
@@ -68,6 +71,10 @@ impl Gate {
             Answer::Refuse if press.ptt.is_on() => Signals::refused(press.ptt_id),
             _ => Signals::default(),
         };
+        // A keep-alive marks a pause as meant, so that the switch does not conceal it.
+        if self.spoke.take_if(|spoke| *spoke < now).is_some() {
+            self.circuit.set_signals(now, signals.with_squelch(!self.squelch));
+        }
         self.circuit.set_signals(now, signals.with_squelch(self.squelch));
         self.circuit
             .poll_keep_alive(now, &mut [0; PACKET_LEN])
@@ -77,6 +84,7 @@ impl Gate {
 
     pub fn voice(&mut self, now: Instant, frame: &Frame) -> Vec<u8> {
         self.squelch = true;
+        self.spoke = Some(now);
         self.circuit.set_signals(now, self.circuit.signals().with_squelch(true));
         self.circuit.write_voice(now, frame, &mut [0; PACKET_LEN]).to_vec()
     }
@@ -123,7 +131,7 @@ impl Room {
 
     /// A new position that has selected a channel.
     pub fn seat(&mut self, channel: usize) -> PositionId {
-        let position = self.switch.open_position();
+        let position = self.switch.open_position("desk".into());
         self.request(position, Request::Select { channels: vec![CHANNELS[channel].into()] });
         position
     }

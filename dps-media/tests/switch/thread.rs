@@ -25,7 +25,7 @@ impl Rig {
             (std::net::UdpSocket::bind("127.0.0.1:0")?, UdpSocket::bind("127.0.0.1:0").await?);
         socket.connect(centre.local_addr()?).await?;
         let shutdown = CancellationToken::new();
-        let dps = Dps::start(centre, Settings::default(), shutdown.clone())?;
+        let dps = Dps::start(centre, Settings::default(), Default::default(), shutdown.clone())?;
         let gate = Gate::new(Instant::now(), socket.local_addr()?);
         dps.order(Order::Route { channel: "fire".into(), gate: gate.address })
             .await
@@ -63,8 +63,8 @@ fn ptt(on: bool) -> Request {
 #[tokio::test]
 async fn a_stalled_position_loses_its_oldest_audio_no_notice_and_delays_nobody() {
     let (mut rig, words) = (Rig::start().await.unwrap(), speech(0, 80));
-    let (talker, _output) = rig.dps.open_position().await.unwrap();
-    let (stalled, mut unread) = rig.dps.open_position().await.unwrap();
+    let (talker, _output) = rig.dps.open_position("desk".into()).await.unwrap();
+    let (stalled, mut unread) = rig.dps.open_position("desk".into()).await.unwrap();
     stalled.request(Request::Select { channels: vec!["fire".into()] }).await.unwrap();
     talker.request(ptt(true)).await.unwrap();
     for frame in &words {
@@ -85,7 +85,7 @@ async fn a_stalled_position_loses_its_oldest_audio_no_notice_and_delays_nobody()
 #[tokio::test]
 async fn a_position_that_reads_no_notices_is_closed_rather_than_left_with_a_gap() {
     let rig = Rig::start().await.unwrap();
-    let (position, unread) = rig.dps.open_position().await.unwrap();
+    let (position, unread) = rig.dps.open_position("desk".into()).await.unwrap();
     for n in 0..3000 {
         position.request(Request::Monitor { channel: n.to_string().into(), on: false }).await.unwrap();
     }
@@ -102,7 +102,7 @@ async fn a_position_that_reads_no_notices_is_closed_rather_than_left_with_a_gap(
 #[tokio::test]
 async fn stopping_drops_ptt_and_tells_the_talker() {
     let mut rig = Rig::start().await.unwrap();
-    let (talker, output) = rig.dps.open_position().await.unwrap();
+    let (talker, output) = rig.dps.open_position("desk".into()).await.unwrap();
     talker.request(ptt(true)).await.unwrap();
     rig.play_gate_until(Gate::is_keyed).await;
     rig.shutdown.cancel();
