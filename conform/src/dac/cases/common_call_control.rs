@@ -182,5 +182,7 @@ async fn a_radio_that_is_busy_or_off_gives_its_cause(b: &mut Bench) -> Outcome {
     b.call(first, &[busy], Routine).await?;
     b.refused(setup(second, &[busy], Routine), &[Cause::CalledTerminalBusy, Cause::NotifiedCall]).await?;
     b.set_radio(off, "power", false).await?;
+    // The first call may overtake the radio's farewell, and then fails with another cause.
+    b.refused(setup(second, &[off], Routine), &[]).await?;
     b.refused(setup(second, &[off], Routine), &[Cause::NotRegistered]).await
 }

@@ -73,7 +73,7 @@ async fn an_emergency_opens_a_crisis_channel(b: &mut Bench) -> Outcome {
 
 async fn reply(b: &mut Bench, accept: bool) -> Outcome<Radio> {
     let ((radio, organisation), [gate]) = (raise(b, ASKING).await?, b.gates()?);
-    expect_none!(b, "no channel before the reply", DacMessage::EmergencyNotification { .. })?;
+    expect_none!(b, "no channel before the reply", DacMessage::EmergencyNotification { address, .. } if address == radio.address)?;
     let Radio { address, cell, .. } = radio;
     b.succeeds(DcsMessage::EmergencySetupAck { gate, address, cell, organisation, accept })
         .await
@@ -90,13 +90,14 @@ async fn a_dispatcher_refuses_an_emergency(b: &mut Bench) -> Outcome {
     b.sim()?
         .until(&format!("/radios/{radio}"), "a refused emergency", |state| state["emergency"] == "refused")
         .await?;
-    expect_none!(b, "no channel after a refusal", DacMessage::EmergencyNotification { .. })
+    expect_none!(b, "no channel after a refusal", DacMessage::EmergencyNotification { address, .. } if address == radio)
 }
 
 async fn an_unanswered_emergency_opens_after_a_delay(b: &mut Bench) -> Outcome {
     let (radio, _) = raise(b, ASKING).await?;
+    // A radio gate may still pass on the notification of an earlier emergency.
     let notified = b.link()?.within(LONGEST_WAIT, |message| match *message {
-        DacMessage::EmergencyNotification { address, .. } => Some(address),
+        DacMessage::EmergencyNotification { address, .. } if address == radio.address => Some(address),
         _ => None,
     });
     same("DAC_EMERGENCY_NOTIFICATION for", notified.await?, Some(radio.address))?;

@@ -251,6 +251,7 @@ async fn clearing_no_call_fails(b: &mut Bench) -> Outcome {
 async fn ambience_listening_makes_the_radio_transmit(b: &mut Bench) -> Outcome {
     let ([target], [gate]) = (b.radios()?, b.gates()?);
     let call @ Call { reference, .. } = b.call(gate, &[target], Routine).await?;
+    b.sim()?.in_call(target).await?;
     b.tell(DcsMessage::RemotePttReq { gate, reference, target, seconds: 4 }).await?;
     b.talker(call, target).await?;
     b.on_circuit(gate, "RD", |line| line.receives()).await
