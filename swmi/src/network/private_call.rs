@@ -301,10 +301,19 @@ impl Network {
         for (address, phase) in late.map(|party| (party.address, party.phase)).collect::<Vec<_>>() {
             match phase {
                 Phase::Ringing => self.expel(now, address, Cause::RINGING_ENDED, Cause::NO_REPLY),
-                _ => self.expel(now, address, Cause::NETWORK_EVENT, Cause::REMOTE_UNREACHABLE),
+                _ => self.expel(now, address, Cause::NETWORK_EVENT, self.cause_of_loss(address)),
             }
         }
         self.review_call(id, None);
+    }
+
+    /// What the other parties are told of a terminal that has vanished.
+    pub(super) fn cause_of_loss(&self, address: Address) -> Cause {
+        if self.phase_of(address) == Some(Phase::Offered) {
+            Cause::CALLED_ABSENT
+        } else {
+            Cause::REMOTE_UNREACHABLE
+        }
     }
 
     /// 5.4.6. A withdrawal that crossed the release of its call must not end the next one.

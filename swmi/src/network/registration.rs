@@ -157,6 +157,6 @@ impl Network {
         self.challenged.remove(&tti);
         self.recall_mail(tti);
         self.take_floor_from(now, tti);
-        self.leave_call(now, address, Cause::REMOTE_UNREACHABLE);
+        self.leave_call(now, address, self.cause_of_loss(address));
     }
 }

@@ -78,7 +78,12 @@ impl Mobile {
             Uplink::Attach(_) => {
                 *self = Self { power: Power::On, ..Self::new(self.timers, self.access.draw_seed()) };
             }
-            Uplink::Tune(channel) => self.traffic.selected = channel,
+            Uplink::Tune(channel) => {
+                self.traffic.selected = channel;
+                if channel.is_some() {
+                    self.access.stop_lingering(self.slot);
+                }
+            }
             Uplink::Connection(reference, tpdu) => self.access.send(self.slot, reference, tpdu),
             Uplink::Short(tsdu) => self.access.send_short(tsdu),
             Uplink::Traffic(channel, block) => self.traffic.send(channel, block),

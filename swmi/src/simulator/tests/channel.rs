@@ -149,6 +149,34 @@ fn a_locked_keypad_ignores_every_key_but_the_emergency_until_listening_ends() {
 }
 
 #[test]
+fn a_call_to_a_radio_that_has_just_gone_off_finds_it_absent() {
+    let mut region = crew(Band::Uhf, 1);
+    region.act(FIRE_1, Action::Power(false));
+    region.command(Command::Call(CallRequest::new(vec![FIRE_1], CallPriority::Routine)));
+    let absent = |event: &Event| *event == Event::Released { cause: r6dc_air::message::Cause::CALLED_ABSENT };
+    region.run_until(2, absent);
+}
+
+#[test]
+fn a_call_that_follows_an_abandoned_one_loses_no_first_word() {
+    for slots in 1..12 {
+        let mut region = crew(Band::Uhf, 1);
+        region.act(FIRE_1, Action::Call(CallRequest::new(vec![FIRE_2], CallPriority::Routine)));
+        region.run(FRAME.as_secs_f64() * f64::from(slots));
+        region.act(FIRE_1, Action::HangUp);
+        region.run(0.6);
+        let mut call = CallRequest::new(vec![FIRE_1], CallPriority::Routine);
+        call.silent = true;
+        region.command(Command::Call(call));
+        region.run_until(3, |event| matches!(event, Event::Connected { .. }));
+        region.dispatcher_says(&phrase(0));
+        region.run(1.0);
+        let whole_frames = phrase(0).len() / FRAME_SAMPLES * FRAME_SAMPLES;
+        assert!(region.heard(FIRE_1).len() >= whole_frames, "after {slots} slots");
+    }
+}
+
+#[test]
 fn fades_cost_speech_its_frames_but_not_its_time() {
     for band in BANDS {
         let mut region = crew(band, 1);

@@ -160,6 +160,15 @@ impl Access {
             slot + slots(if self.open.is_empty() { self.timers.d503 } else { self.timers.t501 });
     }
 
+    /// Speech is about to begin, and outweighs an answer that may come: the cell can page for that. A page that
+    /// has come must be seen through first (4.3.2.2.1).
+    pub fn stop_lingering(&mut self, slot: u64) {
+        if self.paged_at.is_none() {
+            self.open.clear();
+            self.stay_until = self.stay_until.min(slot + slots(self.timers.d503));
+        }
+    }
+
     pub fn begin_slot(&mut self, is_free: bool) {
         (self.slot_is_free, self.polled) = (is_free, None);
     }
