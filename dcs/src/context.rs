@@ -22,6 +22,7 @@ pub(crate) struct Context {
     pub last_number: i64,
     /// A dispatcher is connected.
     pub attended: bool,
+    pub alarms: crate::alarm::Alarms,
     pub gate_addresses: BTreeSet<Address>,
     pub outcomes: VecDeque<(Ticket, Result<Outcome, Refusal>)>,
     pub events: VecDeque<Event>,

@@ -39,6 +39,7 @@ impl Dcs {
             directory: config.directory,
             last_number: first_number,
             attended: false,
+            alarms: Default::default(),
             gate_addresses: Default::default(),
             outcomes: Default::default(),
             events: Default::default(),
@@ -127,6 +128,15 @@ impl Dcs {
             .ok_or(Refusal::UnknownCall(id))
     }
 
+    pub fn raise_alarm(&mut self, now: Instant, alarm: crate::Alarm) {
+        self.cx.now = now;
+        self.cx.raise_alarm(alarm);
+    }
+
+    pub fn clear_alarm(&mut self, id: &str) {
+        self.cx.clear_alarm(id);
+    }
+
     /// Ends every private call and leaves every channel, before the centre stops.
     pub fn withdraw_all(&mut self, now: Instant) {
         self.with_all(now, Network::close);
@@ -138,7 +148,7 @@ impl Dcs {
     }
 
     pub fn state(&self) -> State {
-        let mut state = State::default();
+        let mut state = State { alarms: self.cx.alarms.values().cloned().collect(), ..State::default() };
         self.networks.iter().for_each(|network| network.describe(&mut state));
         state
     }

@@ -2,6 +2,7 @@
 //!
 //! [`Dcs`] is the state machine. [`Driver`] gives it sockets, a clock and a [`Store`], and [`DcsHandle`] reaches it.
 
+mod alarm;
 mod command;
 mod config;
 mod context;
@@ -18,6 +19,7 @@ mod tests;
 mod tracked;
 mod view;
 
+pub use alarm::{Alarm, AlarmView, Severity};
 pub use command::*;
 pub use config::{DcsConfig, Directory, Guards, NetworkConfig, OpenChannelName, TalkgroupName};
 pub use dcs::{Dcs, Transmit};

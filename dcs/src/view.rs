@@ -354,6 +354,7 @@ pub struct State {
     /// The open ones.
     pub emergencies: Vec<EmergencyView>,
     pub callbacks: Vec<CallbackView>,
+    pub alarms: Vec<crate::AlarmView>,
 }
 
 /// A change. It carries the whole object, which replaces the one before.
@@ -379,7 +380,19 @@ pub enum Event {
     CallbackUpdated { callback: CallbackView },
     #[serde(rename = "callback.removed")]
     CallbackRemoved { id: CallbackId },
+    #[serde(rename = "alarm.updated")]
+    AlarmUpdated { alarm: crate::AlarmView },
+    #[serde(rename = "alarm.removed")]
+    AlarmRemoved { id: String },
     /// For one subscriber only: the events that it needs are gone, and it must take a new snapshot.
     #[serde(rename = "resync")]
     Resync,
+    /// From another part of the centre, such as the recorder.
+    #[serde(untagged)]
+    Published {
+        #[serde(rename = "type")]
+        kind: &'static str,
+        #[serde(flatten)]
+        fields: serde_json::Map<String, serde_json::Value>,
+    },
 }

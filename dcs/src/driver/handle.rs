@@ -79,6 +79,26 @@ impl DcsHandle {
         self.ask(move |core, now| core.dcs.hang_up(now, id)).await
     }
 
+    pub async fn raise_alarm(&self, alarm: crate::Alarm) {
+        self.tell(|core, now| core.dcs.raise_alarm(now, alarm)).await;
+    }
+
+    /// Does nothing if no such alarm stands.
+    pub async fn clear_alarm(&self, id: &str) {
+        let id = id.to_owned();
+        self.tell(move |core, _| core.dcs.clear_alarm(&id)).await;
+    }
+
+    /// Adds an event of type `kind` to the stream. The fields of `body` stand beside `seq`, `time` and `type`;
+    /// anything but an object goes into a field named `value`.
+    pub async fn publish(&self, kind: &'static str, body: serde_json::Value) {
+        let fields = match body {
+            serde_json::Value::Object(fields) => fields,
+            value => [("value".to_owned(), value)].into_iter().collect(),
+        };
+        self.tell(move |core, _| core.events.append(crate::Event::Published { kind, fields })).await;
+    }
+
     /// The messages of R6-I3 from now on.
     pub async fn trace(&self, filter: TraceFilter) -> Result<TraceSubscription, Refusal> {
         filter.network.iter().try_for_each(|network| self.check(network))?;
