@@ -1,14 +1,16 @@
 //! `GET /api/v1/position`: the WebSocket of one dispatcher position.
 
+mod duct;
 mod session;
 #[cfg(test)]
 mod tests;
+mod upgrade;
 mod wire;
 
 use std::sync::Arc;
 use std::sync::atomic::{AtomicU64, Ordering};
 
-use axum::extract::WebSocketUpgrade;
+use axum::extract::Request;
 use axum::http::StatusCode;
 use axum::routing::{MethodRouter, get};
 use r6dc_dcs::{ChannelId, DcsHandle, Refusal, UserId};
@@ -16,9 +18,6 @@ use r6dc_dps_media::Dps;
 use r6dc_service::http::Problem;
 use tokio::sync::watch;
 
-const SUBPROTOCOL: &str = "r6dc";
-/// Messages are small, and the buffer is cleared for each read.
-const READ_BUFFER: usize = 4096;
 const CUT_OFF: &str = "the positions are cut off from the centre";
 
 /// What a position needs of the DCS.
@@ -47,6 +46,11 @@ impl CallControl for DcsHandle {
     }
 }
 
+/// A position's name: for its client, its colleagues and the recordings.
+pub(crate) fn id(user: UserId) -> Arc<str> {
+    format!("position-{}", user.0).into()
+}
+
 /// The route, to be mounted behind the token check. Its sockets close when the DPS stops, and while `cut`.
 pub(crate) fn route<S: Clone + Send + Sync + 'static>(
     dcs: impl CallControl,
@@ -54,22 +58,25 @@ pub(crate) fn route<S: Clone + Send + Sync + 'static>(
     cut: watch::Receiver<bool>,
 ) -> MethodRouter<S> {
     let users = Arc::new(AtomicU64::new(1));
-    get(move |upgrade: WebSocketUpgrade| async move {
+    get(move |request: Request| async move {
+        let (response, connection) = upgrade::accept(request)?;
         if *cut.borrow() {
             return Err(Problem::new(StatusCode::SERVICE_UNAVAILABLE, CUT_OFF));
         }
+        let user = UserId(users.fetch_add(1, Ordering::Relaxed));
         let (position, output) = dps
-            .open_position("dispatcher".into())
+            .open_position(id(user))
             .await
             .map_err(|stopped| Problem::new(StatusCode::SERVICE_UNAVAILABLE, stopped))?;
-        let user = UserId(users.fetch_add(1, Ordering::Relaxed));
-        let upgrade = upgrade
-            .protocols([SUBPROTOCOL])
-            .read_buffer_size(READ_BUFFER)
-            .max_message_size(wire::LONGEST_MESSAGE)
-            .max_frame_size(wire::LONGEST_MESSAGE);
-        Ok::<_, Problem>(
-            upgrade.on_upgrade(move |socket| session::run(socket, position, output, dcs, user, cut)),
-        )
+        tokio::spawn(async move {
+            let Ok(connection) = connection.await else { return };
+            let (socket, inlet) = upgrade::open(connection).await;
+            if let Some(inlet) = inlet {
+                // The session learns of a stopped switch by itself.
+                let _ = position.deliver_to(inlet).await;
+            }
+            session::run(socket, position, output, dcs, user, cut).await;
+        });
+        Ok::<_, Problem>(response)
     })
 }

@@ -7,16 +7,13 @@ use r6dc_r6::i1::Frame;
 use tokio::sync::{broadcast, mpsc, oneshot};
 use tokio_util::sync::CancellationToken;
 
+use crate::outlet::{Outlet, outlet};
 use crate::{
-    Notice, Order, PositionId, Report, Request, Settings, Statistics, StereoFrame, TapSender, driver,
+    DirectAudio, Order, PositionId, PositionOutput, Report, Request, Settings, Statistics, TapSender, driver,
 };
 
 /// When this many inputs wait, their senders wait too. Nothing is dropped.
 const INPUT_QUEUE: usize = 1024;
-/// A position that leaves this many notices unread is closed, so that it never misses one unknowingly.
-const NOTICE_QUEUE: usize = 8 * crate::MOST_CHANNELS;
-/// A position that is this many frames behind loses the oldest.
-const AUDIO_QUEUE: usize = 64;
 /// Room for every circuit of a large centre to change several times at once.
 const REPORT_QUEUE: usize = 8192;
 
@@ -31,14 +28,9 @@ pub(crate) enum Input {
     Open(Arc<str>, Outlet, oneshot::Sender<PositionId>),
     Request(PositionId, Request),
     Speech(PositionId, Frame),
+    Direct(PositionId, Box<dyn DirectAudio>),
     Close(PositionId),
     Statistics(oneshot::Sender<Statistics>),
-}
-
-/// The media thread's end of a [`PositionOutput`].
-pub(crate) struct Outlet {
-    pub notices: mpsc::Sender<Notice>,
-    pub audio: broadcast::Sender<StereoFrame>,
 }
 
 /// A handle on a running switch.
@@ -74,12 +66,9 @@ impl Dps {
     }
 
     pub async fn open_position(&self, name: Arc<str>) -> Result<(Position, PositionOutput), Stopped> {
-        let (notice_sender, notices) = mpsc::channel(NOTICE_QUEUE);
-        let (audio_sender, audio) = broadcast::channel(AUDIO_QUEUE);
-        let id = self
-            .ask(|reply| Input::Open(name, Outlet { notices: notice_sender, audio: audio_sender }, reply))
-            .await?;
-        Ok((Position { id, dps: self.clone() }, PositionOutput { notices, audio }))
+        let (outlet, output) = outlet();
+        let id = self.ask(|reply| Input::Open(name, outlet, reply)).await?;
+        Ok((Position { id, dps: self.clone() }, output))
     }
 
     pub async fn statistics(&self) -> Result<Statistics, Stopped> {
@@ -118,40 +107,14 @@ impl Position {
         self.dps.send(Input::Speech(self.id, frame)).await
     }
 
+    /// Audio goes to `direct` from now on, whenever that can take it.
+    pub async fn deliver_to(&self, direct: impl DirectAudio) -> Result<(), Stopped> {
+        self.dps.send(Input::Direct(self.id, Box::new(direct))).await
+    }
+
     /// Frees its floors. The output ends once the last speech has been sent.
     pub async fn close(&self) {
         // A switch that has stopped has closed every position already.
         let _ = self.dps.send(Input::Close(self.id)).await;
-    }
-}
-
-#[derive(Debug)]
-#[expect(clippy::large_enum_variant, reason = "boxing audio would allocate for each frame")]
-pub enum Output {
-    Notice(Notice),
-    Audio(StereoFrame),
-}
-
-/// What the switch says to a position. Dropping it closes the position.
-#[derive(Debug)]
-pub struct PositionOutput {
-    notices: mpsc::Receiver<Notice>,
-    audio: broadcast::Receiver<StereoFrame>,
-}
-
-impl PositionOutput {
-    /// Notices come before audio. `None` when the switch has closed the position. Safe to cancel.
-    pub async fn next(&mut self) -> Option<Output> {
-        loop {
-            tokio::select! {
-                biased;
-                notice = self.notices.recv() => return notice.map(Output::Notice),
-                audio = self.audio.recv() => match audio {
-                    Ok(frame) => return Some(Output::Audio(frame)),
-                    Err(broadcast::error::RecvError::Lagged(_)) => {}
-                    Err(broadcast::error::RecvError::Closed) => return self.notices.recv().await.map(Output::Notice),
-                },
-            }
-        }
     }
 }

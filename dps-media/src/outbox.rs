@@ -7,7 +7,7 @@ use r6dc_r6::i1::{PACKET_LEN, PacketBuffer};
 
 use crate::{Event, Notice, PositionId, Tap};
 
-/// A packet for a gate.
+/// A packet for a gate, or for the receiver of a forward.
 #[derive(Debug, Clone)]
 pub struct Datagram {
     pub to: SocketAddr,
@@ -24,6 +24,7 @@ impl Datagram {
 #[derive(Debug, Default)]
 pub(crate) struct Outbox {
     pub datagrams: VecDeque<Datagram>,
+    pub forwarded: VecDeque<Datagram>,
     pub events: VecDeque<Event>,
     pub taps: VecDeque<Tap>,
 }
@@ -31,6 +32,17 @@ pub(crate) struct Outbox {
 impl Outbox {
     pub fn notify(&mut self, position: PositionId, notice: Notice) {
         self.events.push_back(Event::Notice { position, notice });
+    }
+
+    /// Queues one packet for the receivers of a forward. `write` gives its length.
+    pub fn send_to_all(
+        &mut self,
+        receivers: impl Iterator<Item = SocketAddr>,
+        write: impl FnOnce(&mut PacketBuffer) -> usize,
+    ) {
+        let mut buffer = [0; PACKET_LEN];
+        let length = write(&mut buffer);
+        self.forwarded.extend(receivers.map(|to| Datagram { to, buffer, length }));
     }
 
     /// Queues the packet that `write` makes, if it makes one.

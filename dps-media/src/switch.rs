@@ -12,11 +12,12 @@ use slab::Slab;
 pub use self::positions::MOST_CHANNELS;
 use self::positions::Seat;
 use crate::channel::{Channel, Fabric};
+use crate::forward::Forwards;
 use crate::line::Line;
 use crate::mix::Mixer;
 use crate::outbox::Outbox;
 use crate::{
-    ChannelId, Datagram, Dropped, Event, Order, PositionId, Reason, Settings, Statistics, StereoFrame, Tap,
+    ChannelId, Datagram, Dropped, Event, Order, PositionId, Reason, Settings, Statistics, StereoFrame, StereoPcm, Tap,
 };
 
 /// Ticks missed in a stall are made up, so that it adds no lasting delay; but no more than these.
@@ -32,6 +33,7 @@ pub struct Switch {
     channel_slots: HashMap<ChannelId, usize>,
     /// From each merged channel to the one that carries it.
     merges: HashMap<ChannelId, ChannelId>,
+    forwards: Forwards,
     /// Scratch space of the tick.
     unsettled: Vec<usize>,
     next_tick: Instant,
@@ -50,6 +52,7 @@ impl Switch {
             line_slots: HashMap::new(),
             channel_slots: HashMap::new(),
             merges: HashMap::new(),
+            forwards: Forwards::default(),
             unsettled: Vec::new(),
             next_tick: now + FRAME_PERIOD,
             next_ssrc: first_ssrc,
@@ -77,9 +80,13 @@ impl Switch {
                 }
             }
             Order::Merge { channel, into } => self.merge(now, &channel, into),
-            Order::Forward { .. } => {}
+            Order::Forward { id, channel, to } => {
+                self.next_ssrc = self.next_ssrc.wrapping_add(1);
+                self.forwards.set(id, channel, to, self.next_ssrc);
+            }
             Order::Patch { .. } | Order::Urgent { .. } | Order::Intercom { .. } | Order::Talker { .. } => {}
             Order::Remove { channel } => {
+                self.fabric.mixer.forget(&channel);
                 self.merge(now, &channel, None);
                 if let Some(&slot) = self.channel_slots.get(&channel) {
                     self.channels[slot].removed = true;
@@ -142,7 +149,17 @@ impl Switch {
     }
 
     pub fn poll_audio(&mut self) -> Option<(PositionId, StereoFrame)> {
+        self.poll_pcm().map(|(position, counter, pcm)| (position, StereoFrame::new(counter, pcm)))
+    }
+
+    /// [`Self::poll_audio`] without the copy. Gives the frame counter too.
+    pub fn poll_pcm(&mut self) -> Option<(PositionId, u32, &StereoPcm)> {
         self.fabric.mixer.poll()
+    }
+
+    /// The packets of [`Order::Forward`].
+    pub fn poll_forward(&mut self) -> Option<Datagram> {
+        self.fabric.out.forwarded.pop_front()
     }
 
     pub fn poll_event(&mut self) -> Option<Event> {
@@ -163,7 +180,9 @@ impl Switch {
                 self.unsettled.push(slot);
             }
         }
-        self.fabric.mixer.finish_tick();
+        let Fabric { mixer, out, .. } = &mut self.fabric;
+        self.forwards.tick(|channel| mixer.sounded(self.merges.get(channel).unwrap_or(channel)), out);
+        mixer.finish_tick(now, out);
         while let Some(slot) = self.unsettled.pop() {
             self.settle(now, slot);
         }

@@ -2,14 +2,17 @@
 
 use std::time::Duration;
 
-use axum::extract::ws::{CloseFrame, Message, WebSocket, close_code};
 use futures_util::stream::{SplitSink, SplitStream};
 use futures_util::{SinkExt, StreamExt};
 use r6dc_dcs::UserId;
 use r6dc_dps_media::{ChannelId, MOST_CHANNELS, Notice, Output, Position, PositionOutput, Request};
 use tokio::sync::{mpsc, watch};
 use tokio::time::{MissedTickBehavior, interval, timeout};
+use tokio_tungstenite::tungstenite::protocol::CloseFrame;
+use tokio_tungstenite::tungstenite::protocol::frame::coding::CloseCode;
+use tokio_tungstenite::tungstenite::{self, Message};
 
+use super::upgrade::Socket;
 use super::wire::{self, BadMessage, ServerText};
 use super::{CUT_OFF, CallControl};
 
@@ -20,24 +23,24 @@ const PROBE_PERIOD: Duration = Duration::from_secs(5);
 const PEER_TIMEOUT: Duration = Duration::from_secs(30);
 const FAREWELL_TIMEOUT: Duration = Duration::from_secs(1);
 
-type Sink = SplitSink<WebSocket, Message>;
+type Sink = SplitSink<Socket, Message>;
 /// Whether the position needs a gate in a channel.
 type Want = (ChannelId, bool);
 
 /// Why the server ends a socket.
 struct Ending {
-    code: u16,
+    code: CloseCode,
     detail: String,
 }
 
 impl Ending {
-    fn new(code: u16, detail: impl ToString) -> Self {
+    fn new(code: CloseCode, detail: impl ToString) -> Self {
         Self { code, detail: detail.to_string() }
     }
 }
 
 pub async fn run(
-    socket: WebSocket,
+    socket: Socket,
     position: Position,
     mut output: PositionOutput,
     dcs: impl CallControl,
@@ -46,6 +49,8 @@ pub async fn run(
 ) {
     dcs.attend(user).await;
     let (mut sink, stream) = socket.split();
+    // If this fails, so will the first read.
+    let _ = sink.send(ServerText::Hello { position: super::id(user) }.message()).await;
     // When either queue is full, this position alone waits.
     let (wants, pending_wants) = mpsc::channel(2 * MOST_CHANNELS);
     let (errors, pending_errors) = mpsc::channel(MOST_CHANNELS);
@@ -54,7 +59,7 @@ pub async fn run(
         let ending = tokio::select! {
             ending = read(stream, position, errors) => ending,
             ending = write(&mut sink, &mut output, pending_errors, &wants) => ending,
-            true = async { cut.wait_for(|cut| *cut).await.is_ok() } => Some(Ending::new(close_code::AGAIN, CUT_OFF)),
+            true = async { cut.wait_for(|cut| *cut).await.is_ok() } => Some(Ending::new(CloseCode::Again, CUT_OFF)),
         };
         position.close().await;
         // The peer may be gone, or not reading.
@@ -71,7 +76,7 @@ pub async fn run(
 }
 
 async fn read(
-    mut stream: SplitStream<WebSocket>,
+    mut stream: SplitStream<Socket>,
     position: &Position,
     errors: &mpsc::Sender<ServerText>,
 ) -> Option<Ending> {
@@ -79,11 +84,11 @@ async fn read(
         let message = match timeout(PEER_TIMEOUT, stream.next()).await {
             Ok(Some(Ok(message))) => message,
             Ok(Some(Err(error))) => {
-                return Some(Ending::new(close_code::POLICY, format!("cannot read the message: {error}")));
+                return Some(Ending::new(CloseCode::Policy, format!("cannot read the message: {error}")));
             }
             Ok(None) => return None,
             Err(_) => {
-                return Some(Ending::new(close_code::POLICY, "the position has stopped answering pings"));
+                return Some(Ending::new(CloseCode::Policy, "the position has stopped answering pings"));
             }
         };
         let fault = match message {
@@ -95,13 +100,13 @@ async fn read(
                 Ok(frame) => position.speak(frame).await.err().map(ServerText::error),
                 Err(fault) => Some(ServerText::error(fault)),
             },
-            Message::Ping(_) | Message::Pong(_) => None,
+            Message::Ping(_) | Message::Pong(_) | Message::Frame(_) => None,
             Message::Close(_) => return None,
         };
         if let Some(fault) = fault
             && errors.send_timeout(fault, PEER_TIMEOUT).await.is_err()
         {
-            return Some(Ending::new(close_code::POLICY, "the position has stopped reading"));
+            return Some(Ending::new(CloseCode::Policy, "the position has stopped reading"));
         }
     }
 }
@@ -121,14 +126,14 @@ async fn write(
     loop {
         let message = tokio::select! {
             output = output.next() => match output {
-                Some(Output::Audio(frame)) => wire::audio_message(&frame),
+                Some(Output::Audio(frame)) => wire::audio_message(frame.counter, &frame.pcm()),
                 Some(Output::Notice(notice)) => match sort_notice(notice, wants).await {
                     Some(text) => text.message(),
                     None => continue,
                 },
                 None => {
                     let detail = "the centre is stopping, or the position left too many messages unread";
-                    return Some(Ending::new(close_code::AWAY, detail));
+                    return Some(Ending::new(CloseCode::Away, detail));
                 }
             },
             Some(error) = errors.recv() => error.message(),
@@ -150,7 +155,10 @@ async fn sort_notice(notice: Notice, wants: &mpsc::Sender<Want>) -> Option<Serve
         Notice::Floor { channel, state, reason } => {
             Some(ServerText::Floor { channel, state, reason: reason.map(|reason| reason.to_string()) })
         }
-        Notice::Colleague { .. } | Notice::MuteExpired => None,
+        Notice::Colleague { channel, name, on } => {
+            Some(ServerText::Colleague { channel, position: name, on })
+        }
+        Notice::MuteExpired => Some(ServerText::MuteExpired),
         Notice::TooManyChannels { channel } => {
             Some(ServerText::error(format!("cannot add {channel}: {}", BadMessage::TooManyChannels)))
         }
@@ -176,7 +184,7 @@ async fn control(
     }
 }
 
-async fn say_farewell(mut sink: Sink, ending: Option<Ending>) -> Result<(), axum::Error> {
+async fn say_farewell(mut sink: Sink, ending: Option<Ending>) -> Result<(), tungstenite::Error> {
     if let Some(Ending { code, detail }) = ending {
         tracing::debug!("closing a position: {detail}");
         sink.feed(ServerText::Error { detail }.message()).await?;

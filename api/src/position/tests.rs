@@ -3,11 +3,13 @@
 use std::net::SocketAddr;
 use std::time::{Duration, Instant};
 
+use axum::serve::Listener;
 use futures_util::{SinkExt, StreamExt};
 use r6dc_dcs::{ChannelId, MediaOrder, Refusal, UserId};
 use r6dc_dps_media::{Dps, Settings};
 use r6dc_r6::i1::{self, Circuit, FRAME_PERIOD, Frame, PACKET_LEN, Packet};
 use serde_json::{Value, json};
+use tokio::io::BufStream;
 use tokio::net::{TcpListener, TcpStream, UdpSocket};
 use tokio::sync::mpsc;
 use tokio::time::timeout;
@@ -68,6 +70,10 @@ struct Centre {
 
 impl Centre {
     async fn start() -> Self {
+        Self::start_over(|listener| listener).await
+    }
+
+    async fn start_over<L: Listener<Addr = SocketAddr>>(transport: impl FnOnce(TcpListener) -> L) -> Self {
         let (circuits, shutdown) =
             (std::net::UdpSocket::bind("127.0.0.1:0").unwrap(), CancellationToken::new());
         let gate = UdpSocket::bind("127.0.0.1:0").await.unwrap();
@@ -86,16 +92,22 @@ impl Centre {
         let address = listener.local_addr().unwrap();
         let router = axum::Router::new()
             .route("/", super::route(Recorder(dcs), dps, tokio::sync::watch::channel(false).1));
-        tokio::spawn(axum::serve(listener, router).into_future());
+        tokio::spawn(axum::serve(transport(listener), router).into_future());
         Self { address, shutdown, control, air }
     }
 
     async fn connect(&self) -> Client {
-        Client(connect_async(format!("ws://{}/", self.address)).await.unwrap().0)
+        let mut client =
+            Client(connect_async(format!("ws://{}/", self.address)).await.unwrap().0, Value::Null);
+        let hello = client.text().await;
+        assert!(hello["type"] == "hello" && hello["position"].is_string(), "{hello}");
+        client.1 = hello["position"].clone();
+        client
     }
 }
 
-struct Client(WebSocketStream<MaybeTlsStream<TcpStream>>);
+/// With the id of its position.
+struct Client(WebSocketStream<MaybeTlsStream<TcpStream>>, Value);
 
 impl Client {
     async fn send(&mut self, message: Value) {
@@ -115,6 +127,33 @@ impl Client {
         self.next().await.to_text().unwrap().parse().unwrap()
     }
 
+    /// The next audio message.
+    async fn audio(&mut self) -> Vec<u8> {
+        loop {
+            if let Message::Binary(bytes) = self.next().await {
+                return bytes.into();
+            }
+        }
+    }
+
+    async fn select_fire(&mut self) {
+        self.send(json!({"type": "select", "channels": ["fire"]})).await;
+        assert_eq!(self.text().await, json!({"type": "monitoring", "channel": "fire", "on": true}));
+    }
+
+    /// Sends a whole utterance at once.
+    async fn say(&mut self, words: &[Frame]) {
+        self.send(json!({"type": "ptt", "channel": "fire", "on": true})).await;
+        for frame in words {
+            let samples = frame.iter().flat_map(|sample| sample.to_le_bytes());
+            self.0
+                .send(Message::binary([0; 4].into_iter().chain(samples).collect::<Vec<_>>()))
+                .await
+                .unwrap();
+        }
+        self.send(json!({"type": "ptt", "channel": "fire", "on": false})).await;
+    }
+
     async fn error(&mut self) -> String {
         self.text().await["detail"].as_str().unwrap().to_owned()
     }
@@ -128,8 +167,7 @@ async fn seen(record: &mut mpsc::UnboundedReceiver<Seen>) -> Seen {
 async fn an_utterance_reaches_the_gate_and_a_colleague_though_its_socket_closes_at_once() {
     let mut centre = Centre::start().await;
     let (mut talker, mut colleague) = (centre.connect().await, centre.connect().await);
-    colleague.send(json!({"type": "select", "channels": ["fire"]})).await;
-    assert_eq!(colleague.text().await, json!({"type": "monitoring", "channel": "fire", "on": true}));
+    colleague.select_fire().await;
 
     let words: Vec<Frame> = (0..20).map(|code| i1::decode(&[code; 160])).collect();
     talker.send(json!({"type": "ptt", "channel": "fire", "on": true})).await;
@@ -147,14 +185,77 @@ async fn an_utterance_reaches_the_gate_and_a_colleague_though_its_socket_closes_
     talker.send(json!({"type": "ptt", "channel": "fire", "on": false})).await;
     talker.0.close(None).await.unwrap();
 
+    assert_ne!(talker.1, colleague.1);
+    let notice = json!({"type": "colleague", "channel": "fire", "position": talker.1, "on": true});
+    assert_eq!(colleague.text().await, notice);
     for frame in words {
         assert_eq!(seen(&mut centre.air).await, Seen::Voice(frame.into()));
         let [low, high] = frame[0].to_le_bytes();
-        assert_eq!(colleague.next().await.into_data()[4..], [low, high, 0, 0].repeat(160));
+        assert_eq!(colleague.audio().await[4..], [low, high, 0, 0].repeat(160));
     }
     for expected in [Seen::Want(true), Seen::Want(true), Seen::Want(false), Seen::Forget] {
         assert_eq!(seen(&mut centre.control).await, expected);
     }
+}
+
+/// Stands in for TLS: the server sees a stream that is not a bare socket.
+struct Layered(TcpListener);
+
+impl Listener for Layered {
+    type Io = BufStream<TcpStream>;
+    type Addr = SocketAddr;
+
+    async fn accept(&mut self) -> (Self::Io, SocketAddr) {
+        let (stream, address) = Listener::accept(&mut self.0).await;
+        (BufStream::new(stream), address)
+    }
+
+    fn local_addr(&self) -> std::io::Result<SocketAddr> {
+        self.0.local_addr()
+    }
+}
+
+fn left_only(counter: u32, sample: i16) -> Vec<u8> {
+    [counter.to_le_bytes().to_vec(), [sample.to_le_bytes(), [0; 2]].concat().repeat(160)].concat()
+}
+
+#[tokio::test]
+async fn volume_and_an_expiring_mute_work_over_any_transport() {
+    for centre in [Centre::start().await, Centre::start_over(Layered).await] {
+        let (mut talker, mut listener) = (centre.connect().await, centre.connect().await);
+        listener.send(json!({"type": "volume", "channel": "fire", "gain_db": -20})).await;
+        listener.send(json!({"type": "mute_others", "seconds": 1})).await;
+        listener.select_fire().await;
+        assert_eq!(listener.text().await, json!({"type": "mute_expired"}));
+        talker.say(&[[2240; 160]; 3]).await;
+        for counter in 0..3 {
+            assert_eq!(listener.audio().await, left_only(counter, 224));
+        }
+    }
+}
+
+#[tokio::test]
+async fn a_position_whose_socket_is_full_holds_up_nobody_and_then_gets_the_newest_audio() {
+    let centre = Centre::start().await;
+    let (mut talker, mut listener, mut stalled) =
+        (centre.connect().await, centre.connect().await, centre.connect().await);
+    listener.select_fire().await;
+    stalled.select_fire().await;
+    // Each comes back in an error message, and together they are more than the connection holds.
+    for _ in 0..100 {
+        stalled.send(json!({"type": "a".repeat(60_000)})).await;
+    }
+    let words: Vec<Frame> = (0..80).map(|code| i1::decode(&[code; 160])).collect();
+    talker.say(&words).await;
+    for (counter, frame) in (0..).zip(&words) {
+        assert_eq!(listener.audio().await, left_only(counter, frame[0]));
+    }
+    let mut late = Vec::new();
+    while late.last() != Some(&left_only(79, words[79][0])) {
+        late.push(stalled.audio().await);
+    }
+    assert!(late.len() < words.len(), "the socket never stalled");
+    assert!(late.ends_with(&(16..80).map(|n| left_only(n, words[n as usize][0])).collect::<Vec<_>>()));
 }
 
 #[tokio::test]

@@ -1,15 +1,22 @@
 //! The messages of the position socket.
 
-use axum::extract::ws::Message;
-use r6dc_dps_media::{ChannelId, FloorState, MOST_CHANNELS, Request, StereoFrame};
+use std::sync::Arc;
+
+use r6dc_dps_media::{
+    AlertTone, ChannelId, FloorState, LONGEST_MUTE, MOST_CHANNELS, Request, StereoPcm, VOLUME_RANGE_DB,
+};
 use r6dc_r6::i1::{FRAME_SAMPLES, Frame};
 use serde::{Deserialize, Serialize};
+use tokio_tungstenite::tungstenite::Message;
 
 /// Room for the largest selection.
 pub const LONGEST_MESSAGE: usize = 64 * 1024;
 const LONGEST_ID: usize = 200;
 const COUNTER_LEN: usize = size_of::<u32>();
 const SPEECH_LEN: usize = COUNTER_LEN + size_of::<Frame>();
+const AUDIO_LEN: usize = COUNTER_LEN + size_of::<StereoPcm>();
+/// RFC 6455 clause 5.2: a whole binary message, not masked, with a 16-bit length.
+const AUDIO_HEADER: [u8; 4] = [0x82, 126, (AUDIO_LEN >> 8) as u8, AUDIO_LEN as u8];
 
 #[derive(Debug, thiserror::Error)]
 pub enum BadMessage {
@@ -23,19 +30,54 @@ pub enum BadMessage {
         "an audio message is {SPEECH_LEN} bytes (a 32-bit counter and {FRAME_SAMPLES} 16-bit samples), not {0}"
     )]
     SpeechLength(usize),
+    #[error("gain_db is from {min} to {max}, not {0}", min = VOLUME_RANGE_DB.start(), max = VOLUME_RANGE_DB.end())]
+    Gain(f32),
+    #[error("a mute lasts at most {most} seconds, not {0}", most = LONGEST_MUTE.as_secs())]
+    LongMute(u32),
 }
 
 #[derive(Deserialize)]
 #[serde(tag = "type", rename_all = "snake_case")]
 enum ClientText {
-    Monitor { channel: ChannelId, on: bool },
-    Select { channels: Vec<ChannelId> },
-    Ptt { channel: ChannelId, on: bool },
+    Monitor {
+        channel: ChannelId,
+        on: bool,
+    },
+    Select {
+        channels: Vec<ChannelId>,
+    },
+    Ptt {
+        channel: ChannelId,
+        on: bool,
+    },
+    Override {
+        channel: ChannelId,
+    },
+    Alert {
+        channel: ChannelId,
+        tone: AlertTone,
+    },
+    Volume {
+        channel: ChannelId,
+        #[serde(default)]
+        gain_db: f32,
+        #[serde(default)]
+        muted: bool,
+    },
+    MuteOthers {
+        seconds: u32,
+    },
+    Levelling {
+        on: bool,
+    },
 }
 
 #[derive(Serialize)]
 #[serde(tag = "type", rename_all = "snake_case")]
 pub enum ServerText {
+    Hello {
+        position: Arc<str>,
+    },
     Monitoring {
         channel: ChannelId,
         on: bool,
@@ -46,6 +88,12 @@ pub enum ServerText {
         #[serde(skip_serializing_if = "Option::is_none")]
         reason: Option<String>,
     },
+    Colleague {
+        channel: ChannelId,
+        position: Arc<str>,
+        on: bool,
+    },
+    MuteExpired,
     Error {
         detail: String,
     },
@@ -58,7 +106,8 @@ impl ServerText {
     }
 
     pub fn message(&self) -> Message {
-        Message::text(serde_json::json!(self).to_string())
+        // Nothing here can fail to serialise.
+        Message::text(serde_json::to_string(self).unwrap_or_default())
     }
 }
 
@@ -67,6 +116,19 @@ pub fn parse_request(text: &str) -> Result<Request, BadMessage> {
     Ok(match serde_json::from_str(text)? {
         ClientText::Monitor { channel, on } => Request::Monitor { channel: checked(channel)?, on },
         ClientText::Ptt { channel, on } => Request::Ptt { channel: checked(channel)?, on },
+        ClientText::Override { channel } => Request::Override { channel: checked(channel)? },
+        ClientText::Alert { channel, tone } => Request::Alert { channel: checked(channel)?, tone },
+        ClientText::Volume { gain_db, .. } if !VOLUME_RANGE_DB.contains(&gain_db) => {
+            return Err(BadMessage::Gain(gain_db));
+        }
+        ClientText::Volume { channel, gain_db, muted } => {
+            Request::Volume { channel: checked(channel)?, gain_db, muted }
+        }
+        ClientText::MuteOthers { seconds } if u64::from(seconds) > LONGEST_MUTE.as_secs() => {
+            return Err(BadMessage::LongMute(seconds));
+        }
+        ClientText::MuteOthers { seconds } => Request::MuteOthers { seconds },
+        ClientText::Levelling { on } => Request::Levelling { on },
         ClientText::Select { channels } if channels.len() > MOST_CHANNELS => {
             return Err(BadMessage::TooManyChannels);
         }
@@ -85,19 +147,23 @@ pub fn parse_speech(bytes: &[u8]) -> Result<Frame, BadMessage> {
     Ok(std::array::from_fn(|index| i16::from_le_bytes(samples[index])))
 }
 
-pub fn audio_message(frame: &StereoFrame) -> Message {
-    let mut bytes = vec![0; COUNTER_LEN + 2 * size_of::<Frame>()];
-    let (counter, samples) = bytes.split_at_mut(COUNTER_LEN);
-    counter.copy_from_slice(&frame.counter.to_le_bytes());
-    for ((pair, left), right) in samples.as_chunks_mut::<4>().0.iter_mut().zip(frame.left).zip(frame.right) {
-        pair[..2].copy_from_slice(&left.to_le_bytes());
-        pair[2..].copy_from_slice(&right.to_le_bytes());
-    }
-    Message::binary(bytes)
+/// An audio message as it crosses the TCP connection.
+pub fn framed_audio(counter: u32, pcm: &StereoPcm) -> [u8; AUDIO_HEADER.len() + AUDIO_LEN] {
+    let mut bytes = [0; AUDIO_HEADER.len() + AUDIO_LEN];
+    let (header, payload) = bytes.split_at_mut(AUDIO_HEADER.len());
+    header.copy_from_slice(&AUDIO_HEADER);
+    payload[..COUNTER_LEN].copy_from_slice(&counter.to_le_bytes());
+    payload[COUNTER_LEN..].copy_from_slice(pcm);
+    bytes
+}
+
+pub fn audio_message(counter: u32, pcm: &StereoPcm) -> Message {
+    Message::binary([&counter.to_le_bytes()[..], pcm].concat())
 }
 
 #[cfg(test)]
 mod tests {
+    use r6dc_dps_media::StereoFrame;
     use serde_json::json;
 
     use super::*;
@@ -106,7 +172,7 @@ mod tests {
     fn audio_is_little_endian_and_interleaved() {
         let frame = StereoFrame { counter: 0x0102, left: [0x0304; 160], right: [-2; 160] };
         assert_eq!(
-            audio_message(&frame).into_data(),
+            audio_message(frame.counter, &frame.pcm()).into_data(),
             [vec![2, 1, 0, 0], [4, 3, 0xfe, 0xff].repeat(160)].concat()
         );
         assert_eq!(parse_speech(&[vec![9; 4], [4, 3].repeat(160)].concat()).unwrap(), [0x0304; 160]);
@@ -116,6 +182,10 @@ mod tests {
     fn a_bad_message_names_its_fault() {
         for (message, cause) in [
             (json!({"type": "shout"}), "unknown variant `shout`"),
+            (json!({"type": "volume", "channel": "a", "gain_db": 13}), "from -60 to 12, not 13"),
+            (json!({"type": "volume", "channel": "a", "gain_db": 1e300}), "from -60 to 12"),
+            (json!({"type": "mute_others", "seconds": 3601}), "at most 3600 seconds"),
+            (json!({"type": "alert", "channel": "a", "tone": "bugle"}), "unknown variant `bugle`"),
             (json!({"type": "ptt", "channel": "a"}), "missing field `on`"),
             (json!({"type": "monitor", "channel": "a".repeat(201), "on": true}), "at most 200 bytes"),
             (json!({"type": "select", "channels": vec!["a"; 257]}), "at most 256 channels"),

@@ -1,7 +1,7 @@
 //! The positions' side of the switch.
 
 use std::sync::Arc;
-use std::time::Instant;
+use std::time::{Duration, Instant};
 
 use r6dc_r6::i1::Frame;
 
@@ -48,6 +48,7 @@ impl Switch {
             self.leave(now, position, slot, &name);
         }
         self.seats[position.slot].closed = true;
+        self.fabric.mixer.close(position);
         self.free_if_done(position);
     }
 
@@ -71,7 +72,13 @@ impl Switch {
                 }
             }
             Request::Override { .. } | Request::Alert { .. } => {}
-            Request::Volume { .. } | Request::MuteOthers { .. } | Request::Levelling { .. } => {}
+            Request::Volume { channel, gain_db, muted } => {
+                self.fabric.mixer.set_volume(position, channel, gain_db, muted, &mut self.fabric.out);
+            }
+            Request::MuteOthers { seconds } => {
+                self.fabric.mixer.mute_others(now, position, Duration::from_secs(seconds.into()));
+            }
+            Request::Levelling { on } => self.fabric.mixer.set_levelling(position, on),
             Request::Abandon { channel } => {
                 if let Some(slot) = self.membership(position, &channel) {
                     let own = |press: &Press| press.talker == position && press.names.contains(&channel);

@@ -3,7 +3,9 @@
 #![cfg(test)]
 
 mod floor;
+mod forwarding;
 mod listening;
 mod merging;
+mod mixing;
 mod room;
 mod thread;

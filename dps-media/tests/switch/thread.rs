@@ -114,3 +114,36 @@ async fn stopping_drops_ptt_and_tells_the_talker() {
         "{last:?}"
     );
 }
+
+#[tokio::test]
+async fn a_forward_that_cannot_be_sent_holds_back_no_other() {
+    let (mut rig, words) = (Rig::start().await.unwrap(), speech(0, 3));
+    let mut receivers = Vec::new();
+    // More than one batch. The system refuses port 0.
+    for n in 0..80 {
+        let receiver = UdpSocket::bind("127.0.0.1:0").await.unwrap();
+        let mut to = receiver.local_addr().unwrap();
+        if n % 70 == 0 {
+            to.set_port(0)
+        } else {
+            receivers.push(receiver)
+        }
+        let order = Order::Forward { id: n.to_string().into(), channel: "fire".into(), to: Some(to) };
+        rig.dps.order(order).await.unwrap();
+    }
+    let (talker, _output) = rig.dps.open_position("desk".into()).await.unwrap();
+    talker.request(ptt(true)).await.unwrap();
+    for frame in &words {
+        talker.speak(*frame).await.unwrap();
+    }
+    rig.play_gate_until(|gate| gate.transmitted == words).await;
+    for receiver in receivers {
+        let (mut heard, mut packet) = (Vec::new(), [0; 172]);
+        while heard.len() < words.len() {
+            timeout(PATIENCE, receiver.recv(&mut packet)).await.unwrap().unwrap();
+            let frame = r6dc_r6::i1::decode(packet[12..].try_into().unwrap());
+            heard.extend(Some(frame).filter(|frame| frame.iter().any(|sample| sample.abs() > 8)));
+        }
+        assert_eq!(heard, words);
+    }
+}
