@@ -42,11 +42,14 @@ impl Line {
             out.events.push_back(Event::Circuit { gate: self.gate, alive: true });
         }
         let received = self.circuit.handle_packet(now, packet);
-        if self.channel.is_none() && matches!(received, Received::First | Received::Newest) {
-            if !packet.signals.squelch {
+        if self.channel.is_none() && received != Received::Obsolete {
+            if !self.gate_signals().squelch {
                 self.early = Some(JitterBuffer::default());
             } else if let Some(early) = &mut self.early {
-                early.insert(now, packet, true);
+                if received == Received::First {
+                    early.restart();
+                }
+                early.insert(now, packet, received != Received::Stale);
             }
         }
         self.flush(now, out);

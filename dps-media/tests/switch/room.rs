@@ -71,15 +71,19 @@ impl Gate {
             Answer::Refuse if press.ptt.is_on() => Signals::refused(press.ptt_id),
             _ => Signals::default(),
         };
-        // A keep-alive marks a pause as meant, so that the switch does not conceal it.
-        if self.spoke.take_if(|spoke| *spoke < now).is_some() {
-            self.circuit.set_signals(now, signals.with_squelch(!self.squelch));
-        }
         self.circuit.set_signals(now, signals.with_squelch(self.squelch));
         self.circuit
             .poll_keep_alive(now, &mut [0; PACKET_LEN])
             .filter(|_| !self.unplugged)
             .map(<[u8]>::to_vec)
+    }
+
+    /// A keep-alive marks a pause as meant, so that the switch does not conceal it.
+    fn tell_of_pause(&mut self, now: Instant) {
+        if self.spoke.take_if(|spoke| *spoke < now).is_some() {
+            // Any change makes one due, and `keep_alive` puts the signals right.
+            self.circuit.set_signals(now, self.circuit.signals().with_squelch(!self.squelch));
+        }
     }
 
     pub fn voice(&mut self, now: Instant, frame: &Frame) -> Vec<u8> {
@@ -168,6 +172,8 @@ impl Room {
 
     pub fn run(&mut self, ticks: usize) {
         for _ in 0..ticks {
+            self.gates.iter_mut().for_each(|gate| gate.tell_of_pause(self.now));
+            self.exchange();
             self.now += FRAME_PERIOD;
             self.switch.handle_timeout(self.now);
             self.exchange();
