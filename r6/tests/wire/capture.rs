@@ -1,4 +1,4 @@
-//! Writes a capture file of one TCP connection, and has tshark read it.
+//! Writes a capture file of one TCP connection or one circuit, and has tshark read it.
 
 use std::{collections::BTreeMap, fs, path::Path, process::Command};
 
@@ -8,6 +8,8 @@ pub const DISSECTOR: &str = "tools/wireshark/r6_i3.lua";
 pub const USUAL_PORT: u16 = 7106;
 const DCS_PORT: u16 = 50_000;
 const RAW_IP: u32 = 101;
+const TCP: u8 = 6;
+const UDP: u8 = 17;
 const ACK_AND_PUSH: u8 = 0x18;
 
 /// The values of each field.
@@ -27,28 +29,41 @@ impl Capture {
     }
 
     pub fn segment(&mut self, to: Receiver, payload: &[u8]) {
+        let header: &[&[u8]] = &[
+            &self.sequence[to as usize].to_be_bytes(),
+            &self.sequence[1 - to as usize].to_be_bytes(),
+            &[0x50, ACK_AND_PUSH, 0xff, 0xff, 0, 0, 0, 0],
+        ];
+        self.packet(to, TCP, &header.concat(), payload);
+        self.sequence[to as usize] += payload.len() as u32;
+    }
+
+    pub fn datagram(&mut self, to: Receiver, payload: &[u8]) {
+        let length = u16::try_from(8 + payload.len()).unwrap();
+        self.packet(to, UDP, [length, 0].map(u16::to_be_bytes).as_flattened(), payload);
+    }
+
+    /// `header` is what follows the ports.
+    fn packet(&mut self, to: Receiver, protocol: u8, header: &[u8], payload: &[u8]) {
         let mut ends = [([192, 0, 2, 1], DCS_PORT), ([192, 0, 2, 2], self.dac_port)];
         if to == Receiver::Dcs {
             ends.reverse();
         }
         let [(source, source_port), (target, target_port)] = ends;
-        let length = u16::try_from(40 + payload.len()).unwrap();
+        let length = u16::try_from(24 + header.len() + payload.len()).unwrap();
         let parts: &[&[u8]] = &[
             &[0, 0, length.into(), length.into()].map(u32::to_be_bytes).concat(),
             &[0x45, 0],
             &length.to_be_bytes(),
-            &[0, 0, 0x40, 0, 64, 6, 0, 0],
+            &[0, 0, 0x40, 0, 64, protocol, 0, 0],
             &source,
             &target,
             &source_port.to_be_bytes(),
             &target_port.to_be_bytes(),
-            &self.sequence[to as usize].to_be_bytes(),
-            &self.sequence[1 - to as usize].to_be_bytes(),
-            &[0x50, ACK_AND_PUSH, 0xff, 0xff, 0, 0, 0, 0],
+            header,
             payload,
         ];
         self.file.extend(parts.concat());
-        self.sequence[to as usize] += payload.len() as u32;
     }
 
     /// These fields of each packet that tshark shows.

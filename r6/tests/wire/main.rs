@@ -3,6 +3,7 @@
 #![cfg(test)]
 
 mod capture;
+mod circuit;
 mod dissector;
 mod document;
 mod frames;
