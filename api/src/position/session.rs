@@ -1,5 +1,6 @@
 //! One position's socket. Reading, writing and call control run side by side, so that none holds up another.
 
+use std::sync::Arc;
 use std::time::Duration;
 
 use futures_util::stream::{SplitSink, SplitStream};
@@ -45,12 +46,13 @@ pub async fn run(
     mut output: PositionOutput,
     dcs: impl CallControl,
     user: UserId,
+    name: Arc<str>,
     mut cut: watch::Receiver<bool>,
 ) {
-    dcs.attend(user).await;
+    dcs.attend(user, &name).await;
     let (mut sink, stream) = socket.split();
     // If this fails, so will the first read.
-    let _ = sink.send(ServerText::Hello { position: super::id(user) }.message()).await;
+    let _ = sink.send(ServerText::Hello { position: user.into(), name }.message()).await;
     // When either queue is full, this position alone waits.
     let (wants, pending_wants) = mpsc::channel(2 * MOST_CHANNELS);
     let (errors, pending_errors) = mpsc::channel(MOST_CHANNELS);
@@ -155,9 +157,7 @@ async fn sort_notice(notice: Notice, wants: &mpsc::Sender<Want>) -> Option<Serve
         Notice::Floor { channel, state, reason } => {
             Some(ServerText::Floor { channel, state, reason: reason.map(|reason| reason.to_string()) })
         }
-        Notice::Colleague { channel, name, on } => {
-            Some(ServerText::Colleague { channel, position: name, on })
-        }
+        Notice::Colleague { channel, name, on } => Some(ServerText::Colleague { channel, name, on }),
         Notice::MuteExpired => Some(ServerText::MuteExpired),
         Notice::TooManyChannels { channel } => {
             Some(ServerText::error(format!("cannot add {channel}: {}", BadMessage::TooManyChannels)))

@@ -32,7 +32,7 @@ enum Seen {
 struct Recorder(mpsc::UnboundedSender<Seen>);
 
 impl CallControl for Recorder {
-    async fn attend(&self, _: UserId) {}
+    async fn attend(&self, _: UserId, _: &str) {}
 
     async fn want(&self, _: UserId, channel: ChannelId, on: bool) -> Result<(), Refusal> {
         if channel.as_str() != "fire" {
@@ -186,7 +186,7 @@ async fn an_utterance_reaches_the_gate_and_a_colleague_though_its_socket_closes_
     talker.0.close(None).await.unwrap();
 
     assert_ne!(talker.1, colleague.1);
-    let notice = json!({"type": "colleague", "channel": "fire", "position": talker.1, "on": true});
+    let notice = json!({"type": "colleague", "channel": "fire", "name": talker.1, "on": true});
     assert_eq!(colleague.text().await, notice);
     for frame in words {
         assert_eq!(seen(&mut centre.air).await, Seen::Voice(frame.into()));
@@ -256,6 +256,20 @@ async fn a_position_whose_socket_is_full_holds_up_nobody_and_then_gets_the_newes
     }
     assert!(late.len() < words.len(), "the socket never stalled");
     assert!(late.ends_with(&(16..80).map(|n| left_only(n, words[n as usize][0])).collect::<Vec<_>>()));
+}
+
+#[tokio::test]
+async fn a_position_may_name_itself_but_not_with_just_anything() {
+    let centre = Centre::start().await;
+    let connect = async |name: &str| connect_async(format!("ws://{}/?name={name}", centre.address)).await;
+    let mut client = Client(connect("Pupitre%20%C3%A9st").await.unwrap().0, Value::Null);
+    assert_eq!(
+        client.text().await,
+        json!({"type": "hello", "position": "position-1", "name": "Pupitre ést"})
+    );
+    for name in ["a%0Ab", &"a".repeat(65)] {
+        assert!(connect(name).await.unwrap_err().to_string().contains("400"));
+    }
 }
 
 #[tokio::test]

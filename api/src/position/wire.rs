@@ -2,6 +2,7 @@
 
 use std::sync::Arc;
 
+use r6dc_dcs::PositionId;
 use r6dc_dps_media::{
     AlertTone, ChannelId, FloorState, LONGEST_MUTE, MOST_CHANNELS, Request, StereoPcm, VOLUME_RANGE_DB,
 };
@@ -76,7 +77,8 @@ enum ClientText {
 #[serde(tag = "type", rename_all = "snake_case")]
 pub enum ServerText {
     Hello {
-        position: Arc<str>,
+        position: PositionId,
+        name: Arc<str>,
     },
     Monitoring {
         channel: ChannelId,
@@ -90,7 +92,7 @@ pub enum ServerText {
     },
     Colleague {
         channel: ChannelId,
-        position: Arc<str>,
+        name: Arc<str>,
         on: bool,
     },
     MuteExpired,
