@@ -1,0 +1,119 @@
+//! The built `r6dc serve`, used through its API alone.
+
+use std::{
+    fs,
+    net::{SocketAddr, TcpStream},
+};
+
+use anyhow::{Context, Result, anyhow, ensure};
+use serde_json::{Value, json};
+use tempfile::TempDir;
+use tokio_tungstenite::tungstenite::{ClientRequestBuilder, Message, WebSocket, client::client_with_config};
+
+use crate::{
+    PATIENCE,
+    listeners::socket_config,
+    process::{Process, free_tcp_port},
+    region::channel,
+};
+
+const TOKEN: &str = "a-token-for-the-benchmark";
+
+pub struct Centre {
+    pub process: Process,
+    api: Api,
+}
+
+struct Api {
+    client: reqwest::Client,
+    address: SocketAddr,
+}
+
+impl Api {
+    async fn ask(&self, path: &str, body: Option<Value>) -> Result<Value> {
+        let url = format!("http://{}/api/v1/{path}", self.address);
+        let request = body.map_or(self.client.get(&url), |body| self.client.post(&url).json(&body));
+        let answer = request.bearer_auth(TOKEN).send().await?;
+        ensure!(answer.status().is_success(), "{path}: {}", answer.text().await?);
+        Ok(answer.json().await?)
+    }
+}
+
+fn items(list: &Value) -> &[Value] {
+    list.as_array().map_or(&[], Vec::as_slice)
+}
+
+impl Centre {
+    /// Waits until it knows `channels` talkgroups, and as many registered gates.
+    pub async fn start(dac: SocketAddr, rtp: SocketAddr, channels: usize, recording: bool) -> Result<Self> {
+        let (folder, address) = (TempDir::new()?, free_tcp_port()?);
+        let file = format!(
+            r#"
+            listen = "{address}"
+            token = "{TOKEN}"
+            rtp = "{rtp}"
+            recording = {{ enabled = {recording} }}
+            network = [{{ id = "bench", name = "Benchmark", dac = "{dac}", reserve = 0 }}]"#
+        );
+        fs::write(folder.path().join("centre.toml"), file)?;
+        let mut process =
+            Process::start(folder, env!("CARGO_BIN_EXE_r6dc"), &["serve", "--config", "centre.toml"])?;
+        let api = Api { client: reqwest::Client::builder().no_proxy().build()?, address };
+        let ready = async || {
+            let state = api.ask("state", None).await?;
+            let gates =
+                items(&state["networks"][0]["gates"]).iter().filter(|gate| gate["registered"] == true);
+            let known = (gates.count(), items(&state["channels"]).len());
+            ensure!(
+                known.0 == channels && known.1 >= channels,
+                "the centre has {known:?} gates and channels"
+            );
+            Ok(())
+        };
+        process.until(ready).await?;
+        Ok(Self { process, api })
+    }
+
+    pub async fn forward(&self, index: usize, to: SocketAddr) -> Result<()> {
+        self.api.ask("forwards", Some(json!({"channel": channel(index), "to": to}))).await.map(drop)
+    }
+
+    pub fn position(&self, selected: &[usize], monitored: &[usize]) -> Result<WebSocket<TcpStream>> {
+        let request =
+            ClientRequestBuilder::new(format!("ws://{}/api/v1/position", self.api.address).parse()?)
+                .with_header("authorization", format!("Bearer {TOKEN}"));
+        let stream = TcpStream::connect(self.api.address)?;
+        stream.set_nodelay(true)?;
+        stream.set_read_timeout(Some(PATIENCE))?;
+        let (mut socket, _) = client_with_config(request, stream, socket_config())
+            .map_err(|error| anyhow!("no position: {error}"))?;
+        for &index in monitored {
+            socket.write(text(json!({"type": "monitor", "channel": channel(index), "on": true})))?;
+        }
+        let channels: Vec<_> = selected.iter().copied().map(channel).collect();
+        socket.send(text(json!({"type": "select", "channels": channels})))?;
+        Ok(socket)
+    }
+
+    /// Waits until every channel is joined, and gives the index of each one's gate.
+    pub async fn gates(&mut self, channels: usize) -> Result<Vec<usize>> {
+        let joined = async || {
+            let state = self.api.ask("state", None).await?;
+            let joined = items(&state["channels"]).iter().filter(|it| it["joined"] == true).count();
+            ensure!(joined == channels, "{joined} of {channels} channels are joined");
+            let gate_of = |name: String| {
+                let gate = items(&state["networks"][0]["gates"]).iter().find(|gate| gate["channel"] == *name);
+                let id = gate
+                    .and_then(|gate| gate["id"].as_str())
+                    .with_context(|| format!("{name} has no gate"))?;
+                Ok(id.parse::<usize>()? - 1)
+            };
+            (0..channels).map(channel).map(gate_of).collect()
+        };
+        self.process.until(joined).await
+    }
+}
+
+pub fn text(message: Value) -> Message {
+    Message::text(message.to_string())
+}
