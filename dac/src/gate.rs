@@ -99,6 +99,8 @@ pub(crate) struct Gate {
 
     circuit: Circuit,
     ssrc: u32,
+    /// In order of sequence.
+    early: Vec<circuit::Early>,
     press: Option<Press>,
     /// RD
     receiving: bool,
@@ -142,6 +144,7 @@ impl Gate {
             heard: None,
             circuit: Circuit::new(now, ssrc),
             ssrc,
+            early: Vec::new(),
             press: None,
             receiving: false,
             tone: None,
@@ -159,6 +162,7 @@ impl Gate {
         let tone = self.tone.as_ref().map(TonePlayer::deadline);
         earliest([
             Some(circuit),
+            self.early.iter().map(|early| early.until).min(),
             self.terminal.poll_timeout(),
             tone,
             self.isolations.deadline(),

@@ -1,16 +1,57 @@
 //! The gate's end of its R6-I1 circuit.
 
-use r6dc_r6::i1::{Frame, PACKET_LEN, Packet, Received};
+use std::time::{Duration, Instant};
+
+use r6dc_r6::i1::{AlawFrame, Frame, PACKET_LEN, Packet, Received};
 use tracing::warn;
 
 use super::{Context, Gate, Isolation, transmission::Press};
+
+/// How long, and for how many packets, one that has overtaken them waits.
+const REORDER_WAIT: Duration = Duration::from_millis(40);
+const REORDER_DEPTH: u16 = 4;
+
+/// A packet that came before its turn.
+#[derive(Debug)]
+pub(super) struct Early {
+    header: Packet<'static>,
+    voice: Option<AlawFrame>,
+    pub until: Instant,
+}
 
 impl Gate {
     pub fn handle_packet(&mut self, cx: &mut Context, packet: &Packet) {
         if self.isolations.holds(Isolation::Dps) {
             return;
         }
-        // The gate has no jitter buffer, so an overtaken packet is too late.
+        let missing = self.circuit.missing_before(packet);
+        if self.press.is_some() && (1..=REORDER_DEPTH).contains(&missing) {
+            let place =
+                self.early.binary_search_by_key(&missing, |it| self.circuit.missing_before(&it.header));
+            if let Err(index) = place {
+                let Packet { ssrc, sequence, timestamp, marker, signals, voice } = *packet;
+                let header = Packet { ssrc, sequence, timestamp, marker, signals, voice: None };
+                self.early
+                    .insert(index, Early { header, voice: voice.copied(), until: cx.now + REORDER_WAIT });
+            }
+            return;
+        }
+        if missing > 0 {
+            self.use_early_packets(cx, true);
+        }
+        self.use_packet(cx, packet);
+        self.use_early_packets(cx, false);
+    }
+
+    /// Those whose turn has come; with `give_up`, all.
+    fn use_early_packets(&mut self, cx: &mut Context, give_up: bool) {
+        while self.early.first().is_some_and(|it| give_up || self.circuit.missing_before(&it.header) == 0) {
+            let Early { header, voice, .. } = self.early.remove(0);
+            self.use_packet(cx, &Packet { voice: voice.as_ref(), ..header });
+        }
+    }
+
+    fn use_packet(&mut self, cx: &mut Context, packet: &Packet) {
         if matches!(self.circuit.handle_packet(cx.now, packet), Received::First | Received::Newest) {
             // Voice first: the packet that releases PTT may hold the last of the speech.
             if let Some(voice) = packet.voice {
@@ -21,6 +62,8 @@ impl Gate {
     }
 
     pub(super) fn supervise_circuit(&mut self, cx: &mut Context) {
+        let overdue = self.early.iter().any(|early| early.until <= cx.now);
+        self.use_early_packets(cx, overdue);
         if self.circuit.handle_timeout(cx.now)
             && let Some(press) = self.release(cx)
         {

@@ -102,5 +102,6 @@ impl Gate {
         self.restart_line(cx);
         self.ssrc = self.ssrc.wrapping_add(1);
         self.circuit = Circuit::new(cx.now, self.ssrc);
+        self.early.clear();
     }
 }

@@ -28,7 +28,7 @@ pub const AMBULANCE: usize = 2;
 pub const POLICE: usize = 3;
 
 const HOST: IpAddr = IpAddr::V4(Ipv4Addr::LOCALHOST);
-const DPS: SocketAddr = SocketAddr::new(HOST, 7300);
+pub const DPS: SocketAddr = SocketAddr::new(HOST, 7300);
 pub const T100: Duration = Duration::from_secs(5);
 
 pub struct Radio {

@@ -107,3 +107,28 @@ fn c5_8_2_3_a_tone_has_its_pitch_and_cadence_until_the_call_connects() {
         assert!(amplitude_at(425.0, &voice[..on]) > 5_500.0 && amplitude_at(450.0, &voice[..on]) < 300.0);
     }
 }
+
+#[test]
+fn overtaken_speech_goes_on_air_in_order_and_a_loss_does_not_hold_the_release() {
+    let heard = |order: &[usize]| {
+        let mut bench = Bench::new();
+        bench.join_talkgroup(G1);
+        bench.command(FIRE, Command::Select(talkgroup(101)));
+        bench.press(G1);
+        let (now, buffer) = (bench.now, &mut [0; r6dc_r6::i1::PACKET_LEN]);
+        let dps = &mut bench.ports.get_mut(&G1).unwrap().circuit;
+        let mut packets: Vec<_> =
+            (1..=6).map(|n| dps.write_voice(now, &vowel().map(|it| it / n), buffer).to_vec()).collect();
+        dps.set_signals(now, Signals::default());
+        packets.push(dps.poll_keep_alive(now, buffer).unwrap().to_vec());
+        order.iter().for_each(|&n| bench.dac.handle_datagram(now, G1, DPS, &packets[n]));
+        bench.run(40);
+        assert_eq!(count!(bench, Dac::PttReleaseInd { .. }), 1);
+        bench.run(1_000);
+        let voice = |event: &Air| if let Air::Voice(frame) = event { *frame } else { None };
+        bench.radios[FIRE].events.iter().filter_map(voice).collect::<Vec<_>>()
+    };
+    let in_order = heard(&[0, 1, 2, 3, 4, 5, 6]);
+    assert_eq!(heard(&[1, 0, 4, 3, 3, 2, 6, 5]), in_order);
+    assert_eq!(heard(&[0, 1, 2, 3, 5, 6]).len(), in_order.len() - 1);
+}

@@ -103,6 +103,13 @@ impl Circuit {
         Some(self.next_packet(now).write(buffer))
     }
 
+    /// How many packets of the peer's stream this one has overtaken, unless they are lost.
+    pub fn missing_before(&self, packet: &Packet) -> u16 {
+        let peer = self.peer.as_ref().filter(|peer| peer.ssrc == packet.ssrc);
+        let step = peer.map_or(0, |peer| packet.sequence.wrapping_sub(peer.sequence).cast_signed());
+        step.max(1).cast_unsigned() - 1
+    }
+
     pub fn handle_packet(&mut self, now: Instant, packet: &Packet) -> Received {
         self.handle_timeout(now);
         let (received, former_ssrc) = match &self.peer {
