@@ -1,5 +1,6 @@
 //! The routes, and what guards them.
 
+mod alarms;
 mod callbacks;
 mod calls;
 mod channels;
@@ -8,12 +9,17 @@ mod console;
 mod directory;
 mod emergencies;
 mod events;
+mod forwards;
 mod history;
 mod messages;
 mod networks;
 mod page;
+mod patches;
+mod positions;
 mod problems;
+mod recordings;
 mod trace;
+mod wav;
 
 use std::sync::Arc;
 
@@ -41,7 +47,9 @@ const CONTENT_SECURITY_POLICY: &str =
 #[derive(Clone)]
 pub(crate) struct Centre {
     pub dcs: DcsHandle,
+    pub dps: r6dc_dps_media::Dps,
     pub store: Store,
+    pub recordings: r6dc_recorder::Library,
     pub directory: Arc<Directory>,
 }
 
@@ -59,6 +67,11 @@ pub(crate) fn router(centre: Centre, position: axum::routing::MethodRouter, toke
         .merge(emergencies::routes())
         .merge(messages::routes())
         .merge(networks::routes())
+        .merge(patches::routes())
+        .merge(forwards::routes())
+        .merge(positions::routes())
+        .merge(alarms::routes())
+        .merge(recordings::routes())
         .merge(trace::routes())
         .merge(directory::routes())
         .with_state(centre)

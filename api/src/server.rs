@@ -8,6 +8,7 @@ use std::{io, net::SocketAddr, sync::Arc, time::Duration};
 use axum::{Router, serve::ListenerExt};
 use r6dc_dcs::{DcsConfig, DcsHandle, Driver, MediaOrder, Store, StoreError};
 use r6dc_dps_media::Dps;
+use r6dc_recorder::{Parts, Recorder, Report};
 use r6dc_service::{
     config::{ConfigError, Validate},
     net::{BindError, bind_udp, listen_tcp},
@@ -20,6 +21,7 @@ use tokio_util::sync::{CancellationToken, DropGuard};
 
 use crate::{
     Config, media, position,
+    recording::{self, CurrentNames},
     routes::{self, Centre},
 };
 
@@ -38,6 +40,8 @@ pub enum ServerError {
     Store(#[from] StoreError),
     #[error("cannot start the audio switch: {0}")]
     Media(io::Error),
+    #[error("cannot start the recorder: {0}")]
+    Recorder(io::Error),
     #[error("the {0} has stopped unexpectedly")]
     Stopped(&'static str),
 }
@@ -51,6 +55,9 @@ pub struct Server {
     driver: Driver,
     dcs: DcsHandle,
     dps: Dps,
+    recorder: Recorder,
+    recorder_reports: mpsc::UnboundedReceiver<Report>,
+    names: CurrentNames,
     orders: mpsc::Receiver<MediaOrder>,
     position_cut: watch::Sender<bool>,
     /// Ends the media thread, even if the server never runs.
@@ -65,18 +72,36 @@ impl Server {
         let (socket, rtp_address) = bind_udp("the centre's voice circuits", config.rtp)?;
         let store = Store::open(&config.data_dir).await?;
         let stop = CancellationToken::new().drop_guard();
-        let dps = Dps::start(socket, config.floor, Default::default(), stop.token().clone())
-            .map_err(ServerError::Media)?;
+        let (folder, names) = (config.data_dir.join("recordings"), CurrentNames::new(directory.clone()));
+        let Parts { recorder, tap, library: recordings, reports: recorder_reports } =
+            Recorder::start(config.recording, folder, store.database(), store.first_number(), names.clone())
+                .map_err(ServerError::Recorder)?;
+        let dps = Dps::start(socket, config.floor, tap, stop.token().clone()).map_err(ServerError::Media)?;
         let settings = DcsConfig {
             networks: config.networks,
             directory: directory.clone(),
             circuits: Some(rtp_address),
         };
         let (driver, dcs, orders) = Driver::new(settings, store.clone());
-        let centre = Centre { dcs: dcs.clone(), store, directory: Arc::new(directory) };
+        let centre =
+            Centre { dcs: dcs.clone(), dps: dps.clone(), store, recordings, directory: Arc::new(directory) };
         let (position_cut, cut) = watch::channel(false);
         let router = routes::router(centre, position::route(dcs.clone(), dps.clone(), cut), config.token);
-        Ok(Self { listener, address, rtp_address, router, driver, dcs, dps, orders, position_cut, stop })
+        Ok(Self {
+            listener,
+            address,
+            rtp_address,
+            router,
+            driver,
+            dcs,
+            dps,
+            recorder,
+            recorder_reports,
+            names,
+            orders,
+            position_cut,
+            stop,
+        })
     }
 
     /// Where the API and the console listen.
@@ -108,14 +133,18 @@ impl Server {
         });
         let http = axum::serve(listener, self.router).with_graceful_shutdown(stop.clone().cancelled_owned());
         let mut http = tokio::spawn(http.into_future());
+        tokio::spawn(media::relay(self.dps.events(), self.dcs.clone()));
         let driver = tokio::spawn(self.driver.run(stop.clone()));
+        let recorder = tokio::spawn(self.recorder.run(stop.clone()));
+        tokio::spawn(recording::announce(self.recorder_reports, self.dcs.clone()));
+        tokio::spawn(self.names.follow(self.dcs.clone()));
         let outcome = tokio::select! {
             () = shutdown.cancelled() => Ok(()),
             () = self.dps.stopped() => Err(ServerError::Stopped("audio switch")),
             () = media::feed(self.orders, self.dps.clone()) => Err(ServerError::Stopped("control server")),
         };
         stop.cancel();
-        let _ = tokio::join!(driver, self.dps.stopped(), tokio::time::timeout(GRACE, &mut http));
+        let _ = tokio::join!(driver, recorder, self.dps.stopped(), tokio::time::timeout(GRACE, &mut http));
         http.abort();
         outcome
     }

@@ -7,10 +7,10 @@ use r6dc_service::{
     Seconds,
     config::{ConfigError, Validate, check_unique},
 };
-use r6dc_tetrapol::{Address, GroupId, OpenChannelId, Talkgroup};
+use r6dc_tetrapol::{Address, CoverageId, GroupCall, GroupId, OpenChannelId, Talkgroup};
 use serde::Deserialize;
 
-use crate::{NetworkId, Party};
+use crate::{ChannelId, NetworkId, Party};
 
 /// The settings of a [`Dcs`](crate::Dcs).
 #[derive(Debug, Clone, Default)]
@@ -86,6 +86,9 @@ impl Default for Guards {
 pub struct OpenChannelName {
     pub number: OpenChannelId,
     pub name: String,
+    /// See [`TalkgroupName::keep_joined`].
+    #[serde(default)]
+    pub keep_joined: bool,
 }
 
 #[derive(Debug, Clone, Deserialize)]
@@ -93,6 +96,9 @@ pub struct OpenChannelName {
 pub struct TalkgroupName {
     pub group: GroupId,
     pub name: String,
+    /// It has a gate even while nobody listens, so that it is always recorded.
+    #[serde(default)]
+    pub keep_joined: bool,
 }
 
 impl NetworkConfig {
@@ -114,6 +120,16 @@ impl NetworkConfig {
             bar_when_unattended: false,
             broadcast_limit: Self::default_broadcast_limit(),
         }
+    }
+
+    pub(crate) fn always_joined(&self) -> impl Iterator<Item = ChannelId> {
+        // An id does not depend on the coverage.
+        let talkgroups = (self.talkgroups.iter().filter(|it| it.keep_joined))
+            .map(|it| GroupCall::Talkgroup(Talkgroup { group: it.group, coverage: CoverageId::MIN }));
+        let open = self.open_channels.iter().filter(|it| it.keep_joined);
+        talkgroups
+            .chain(open.map(|it| GroupCall::OpenChannel(it.number)))
+            .map(|it| ChannelId::of(&self.id, it))
     }
 
     const fn default_version() -> Version {

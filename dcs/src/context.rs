@@ -29,6 +29,8 @@ pub(crate) struct Context {
     pub orders: VecDeque<MediaOrder>,
     /// Gates per address: after a restart of the DAC, one gate may take over the port of another.
     pub circuits: BTreeMap<SocketAddr, usize>,
+    /// The last report of the DPS on each open circuit, if there has been one.
+    pub circuits_alive: BTreeMap<SocketAddr, bool>,
 }
 
 impl Context {
@@ -57,6 +59,7 @@ impl Context {
             Some(gates) if *gates > 1 => *gates -= 1,
             _ => {
                 self.circuits.remove(&circuit);
+                self.circuits_alive.remove(&circuit);
                 self.orders.push_back(MediaOrder::CloseCircuit { circuit });
             }
         }

@@ -1,5 +1,7 @@
 //! The DCS as a state machine: no socket, no clock.
 
+mod board;
+
 use std::{net::IpAddr, time::Instant};
 
 use jiff::Timestamp;
@@ -9,7 +11,10 @@ use r6dc_tetrapol::Address;
 
 use crate::{
     CallId, CallView, ChannelId, Command, DcsConfig, Destination, Dial, Event, MediaOrder, NetworkId,
-    Outcome, Refusal, Saved, Settings, State, Ticket, UserId, context::Context, network::Network,
+    Outcome, Refusal, Saved, Settings, State, Ticket, UserId,
+    board::{Board, Mark},
+    context::Context,
+    network::Network,
 };
 
 /// What to do with the TCP connection of a network.
@@ -26,6 +31,7 @@ pub enum Transmit {
 #[derive(Debug)]
 pub struct Dcs {
     networks: Vec<Network>,
+    board: Board,
     cx: Context,
     last_ticket: u64,
 }
@@ -45,13 +51,15 @@ impl Dcs {
             events: Default::default(),
             orders: Default::default(),
             circuits: Default::default(),
+            circuits_alive: Default::default(),
         };
         let networks = config.networks.into_iter().map(|network| Network::new(network, config.circuits));
-        Self { networks: networks.collect(), cx, last_ticket: 0 }
+        Self { networks: networks.collect(), board: Board::new(config.circuits), cx, last_ticket: 0 }
     }
 
     /// Takes back what the store has kept. Call it once, before any connection.
     pub fn restore(&mut self, now: Instant, saved: Saved) {
+        self.board.restore(&mut self.cx, &saved);
         self.with_all(now, |network, cx| network.restore(cx, &saved));
     }
 
@@ -97,6 +105,9 @@ impl Dcs {
 
     /// Adds a user to a channel, or takes one off. A talkgroup has one gate for as long as it has users.
     pub fn want(&mut self, now: Instant, user: UserId, channel: &ChannelId, on: bool) -> Result<(), Refusal> {
+        if self.board.intercom(channel).is_some_and(|intercom| intercom.positions.contains(&user.into())) {
+            return Ok(());
+        }
         // A private call holds its gate whoever listens.
         if channel.as_str().parse().is_ok_and(|id| self.call(id).is_some()) {
             return Ok(());
@@ -105,9 +116,11 @@ impl Dcs {
             .ok_or_else(|| Refusal::UnknownChannel(channel.clone()))
     }
 
-    /// Takes a user off every channel.
+    /// Takes a user off every channel, and ends its position if it has one.
     pub fn forget(&mut self, now: Instant, user: UserId) {
         self.with_all(now, |network, _| network.forget(user));
+        self.with_board(now, |board, cx| board.leave(cx, user.into()));
+        self.set_attended(now, self.board.is_attended());
     }
 
     pub fn dial(&mut self, now: Instant, dial: Dial) -> Result<CallView, Refusal> {
@@ -128,15 +141,6 @@ impl Dcs {
             .ok_or(Refusal::UnknownCall(id))
     }
 
-    pub fn raise_alarm(&mut self, now: Instant, alarm: crate::Alarm) {
-        self.cx.now = now;
-        self.cx.raise_alarm(alarm);
-    }
-
-    pub fn clear_alarm(&mut self, id: &str) {
-        self.cx.clear_alarm(id);
-    }
-
     /// Ends every private call and leaves every channel, before the centre stops.
     pub fn withdraw_all(&mut self, now: Instant) {
         self.with_all(now, Network::close);
@@ -150,6 +154,7 @@ impl Dcs {
     pub fn state(&self) -> State {
         let mut state = State { alarms: self.cx.alarms.values().cloned().collect(), ..State::default() };
         self.networks.iter().for_each(|network| network.describe(&mut state));
+        self.board.describe(&mut state);
         state
     }
 
@@ -258,16 +263,20 @@ impl Dcs {
     ) -> Option<T> {
         self.cx.now = now;
         let network = self.networks.iter_mut().find(|network| choose(network))?;
+        let mark = Mark::of(&self.cx);
         let outcome = act(network, &mut self.cx);
         network.settle(&mut self.cx);
+        self.settle_board(mark);
         Some(outcome)
     }
 
     fn with_all(&mut self, now: Instant, act: impl Fn(&mut Network, &mut Context)) {
         self.cx.now = now;
+        let mark = Mark::of(&self.cx);
         for network in &mut self.networks {
             act(network, &mut self.cx);
             network.settle(&mut self.cx);
         }
+        self.settle_board(mark);
     }
 }

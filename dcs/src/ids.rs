@@ -55,6 +55,10 @@ impl ChannelId {
         }
         .into()
     }
+
+    pub(crate) fn is_of(&self, network: &NetworkId) -> bool {
+        self.0.split_once('-').is_some_and(|(first, _)| first == network.as_str())
+    }
 }
 
 /// Whoever wants a channel, such as a dispatcher position. The caller numbers them.
@@ -69,7 +73,7 @@ pub struct NotAnId {
     what: &'static str,
 }
 
-/// All these share one counter, so a later object has a higher number.
+/// All but positions share one counter, so a later object has a higher number.
 macro_rules! numbered_id {
     ($(#[$doc:meta])* $name:ident, $prefix:literal, $what:literal) => {
         $(#[$doc])*
@@ -124,6 +128,35 @@ numbered_id!(
     /// A radio's request to be called.
     CallbackId, "callback-", "a call-back request"
 );
+
+numbered_id!(
+    /// A connection of channels inside the centre.
+    PatchId, "patch-", "a patch"
+);
+numbered_id!(
+    /// A stream of plain RTP to an outside recorder.
+    ForwardId, "forward-", "a forward"
+);
+numbered_id!(
+    /// A conversation between positions.
+    IntercomId, "intercom-", "an intercom"
+);
+numbered_id!(
+    /// A dispatcher's position, for as long as its socket is open. It has the number of its [`UserId`].
+    PositionId, "position-", "a position"
+);
+
+impl From<UserId> for PositionId {
+    fn from(user: UserId) -> Self {
+        Self(user.0.cast_signed())
+    }
+}
+
+impl From<IntercomId> for ChannelId {
+    fn from(id: IntercomId) -> Self {
+        id.to_string().into()
+    }
+}
 
 impl From<CallId> for ChannelId {
     fn from(id: CallId) -> Self {

@@ -3,6 +3,7 @@
 //! [`Dcs`] is the state machine. [`Driver`] gives it sockets, a clock and a [`Store`], and [`DcsHandle`] reaches it.
 
 mod alarm;
+mod board;
 mod command;
 mod config;
 mod context;
@@ -20,11 +21,17 @@ mod tracked;
 mod view;
 
 pub use alarm::{Alarm, AlarmView, Severity};
+pub use board::{
+    FloorView, ForwardView, IntercomView, NewForward, NewIntercom, NewPatch, PatchView, PositionView, Speaker,
+};
 pub use command::*;
 pub use config::{DcsConfig, Directory, Guards, NetworkConfig, OpenChannelName, TalkgroupName};
 pub use dcs::{Dcs, Transmit};
 pub use driver::*;
-pub use ids::{CallId, CallbackId, ChannelId, EmergencyId, MessageId, NetworkId, NotAnId, UserId};
+pub use ids::{
+    CallId, CallbackId, ChannelId, EmergencyId, ForwardId, IntercomId, MessageId, NetworkId, NotAnId,
+    PatchId, PositionId, UserId,
+};
 pub use media::MediaOrder;
 pub use refusal::{Refusal, RefusalKind};
 pub use saved::{Saved, Settings};

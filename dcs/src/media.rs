@@ -2,7 +2,9 @@
 
 use std::net::SocketAddr;
 
-use crate::ChannelId;
+use r6dc_tetrapol::Address;
+
+use crate::{ChannelId, ForwardId, PatchId};
 
 /// An order for the DPS. A circuit is named by the gate's RTP address, and carries at most one channel.
 #[derive(Debug, Clone, PartialEq, Eq)]
@@ -20,4 +22,14 @@ pub enum MediaOrder {
     Merge { channel: ChannelId, into: Option<ChannelId> },
     /// The channel no longer exists, as when a private call ends. It has been unrouted first.
     Remove { channel: ChannelId },
+    /// These channels, none of them merged, now hear each other. An empty list ends the patch.
+    Patch { id: PatchId, channels: Vec<ChannelId> },
+    /// The channel's speech now goes to this address as plain RTP; with `None`, no longer.
+    Forward { id: ForwardId, channel: ChannelId, to: Option<SocketAddr> },
+    /// A channel between positions, which needs no gate. `Remove` ends it.
+    Intercom { channel: ChannelId },
+    /// The channel carries an emergency, which every listener must hear. `Remove` ends that too.
+    Urgent { channel: ChannelId, on: bool },
+    /// This radio has begun to talk.
+    Talker { channel: ChannelId, address: Address },
 }

@@ -26,6 +26,7 @@ mod recovery;
 mod scan;
 mod settings;
 mod signalling;
+mod supervision;
 mod supplementary;
 mod timers;
 mod traffic;
@@ -59,7 +60,7 @@ use self::{
     publish::Published,
     settings::Move,
     signalling::Serials,
-    timers::{Timer, Timers},
+    timers::{FIRST_CONTACT, Timer, Timers},
 };
 use crate::{
     CallId, CallbackView, ChannelId, EmergencyId, EmergencyView, NetworkConfig, NetworkId, Refusal, Saved,
@@ -94,6 +95,8 @@ pub(crate) struct Network {
     pool: Pool,
     moves: VecDeque<Move>,
     channels: Tracked<ChannelId, Channel>,
+    /// Those that the configuration, a patch or a forward keeps joined, whether listed yet or not.
+    kept: BTreeSet<ChannelId>,
     calls: Tracked<CallId, Call>,
     emergencies: Tracked<EmergencyId, EmergencyView>,
     /// Emergencies that end with the release that has been asked for their channel.
@@ -117,6 +120,7 @@ pub(crate) struct Network {
 impl Network {
     pub fn new(config: NetworkConfig, circuits: Option<SocketAddr>) -> Self {
         Self {
+            kept: config.always_joined().collect(),
             config,
             settings: Settings::default(),
             circuits,
@@ -152,6 +156,7 @@ impl Network {
 
     pub fn restore(&mut self, cx: &mut Context, saved: &Saved) {
         let id = self.config.id.clone();
+        self.timers.start(Timer::FirstLink, cx.now + FIRST_CONTACT);
         if let Some((_, settings)) = saved.settings.iter().find(|(network, _)| *network == id) {
             self.settings = settings.clone();
         }
@@ -200,6 +205,8 @@ impl Network {
         while let Some(timer) = self.timers.pop_expired(cx.now) {
             match timer {
                 Timer::Walk => self.release(cx, "the DAC did not answer a configuration request"),
+                Timer::FirstLink => self.publish_link_alarm(cx),
+                Timer::Circuits => self.review_silent_circuits(cx),
                 Timer::WalkAgain => self.continue_walk(cx),
                 Timer::Gate(gate) => self.guard_expired(cx, gate),
                 // The next review queues the channel again.

@@ -2,7 +2,9 @@
 
 use r6dc_r6::i3::{Cause, CauseFamily, GateId, TrunkId};
 
-use crate::{CallId, CallbackId, ChannelId, EmergencyId, NetworkId, view::name_of};
+use crate::{
+    CallId, CallbackId, ChannelId, EmergencyId, ForwardId, NetworkId, PatchId, PositionId, view::name_of,
+};
 
 /// Its text is for a dispatcher.
 #[derive(Debug, Clone, PartialEq, Eq, thiserror::Error)]
@@ -18,6 +20,14 @@ pub enum Refusal {
     UnknownEmergency(EmergencyId),
     #[error("no request {0} is waiting")]
     UnknownCallback(CallbackId),
+    #[error("there is no patch {0}")]
+    UnknownPatch(PatchId),
+    #[error("there is no forward {0}")]
+    UnknownForward(ForwardId),
+    #[error("no position {0} is connected")]
+    UnknownPosition(PositionId),
+    #[error("this patch would close a loop: {channel} is already connected through {through}")]
+    Loop { channel: ChannelId, through: String },
     #[error("the network has no gate {0}")]
     UnknownGate(GateId),
     #[error("the network has no trunk {0}")]
@@ -74,10 +84,13 @@ impl Refusal {
             | Self::UnknownCall(_)
             | Self::UnknownEmergency(_)
             | Self::UnknownCallback(_)
+            | Self::UnknownPatch(_)
+            | Self::UnknownForward(_)
+            | Self::UnknownPosition(_)
             | Self::UnknownGate(_)
             | Self::UnknownTrunk(_) => RefusalKind::NotFound,
             Self::Invalid(_) => RefusalKind::Invalid,
-            Self::NotRinging(_) | Self::Conflict(_) => RefusalKind::Conflict,
+            Self::NotRinging(_) | Self::Conflict(_) | Self::Loop { .. } => RefusalKind::Conflict,
             Self::Network(cause) if cause.family() != CauseFamily::Temporary => RefusalKind::Rejected,
             Self::Network(_) | Self::NotNow(_) | Self::LinkDown(_) | Self::NoGate(_) | Self::Stopped => {
                 RefusalKind::Unavailable
@@ -88,6 +101,7 @@ impl Refusal {
     /// A name for programs: that of the cause, or else of the kind.
     pub fn code(&self) -> String {
         let kind = match self.kind() {
+            _ if matches!(self, Self::Loop { .. }) => "loop",
             RefusalKind::NotFound => "not_found",
             RefusalKind::Invalid => "invalid",
             RefusalKind::Conflict => "conflict",

@@ -6,7 +6,7 @@ use r6dc_r6::i3::{GateId, TrunkId};
 use r6dc_tetrapol::{Address, GroupId, OpenChannelId, TransmitPriority};
 use serde::{Deserialize, Serialize};
 
-use crate::{CallbackView, EmergencyView, MessageView, NetworkId};
+use crate::{CallbackView, EmergencyView, ForwardView, MessageView, NetworkId, PatchView};
 
 /// What [`Dcs::restore`](crate::Dcs::restore) takes back.
 #[derive(Debug, Clone, Default)]
@@ -17,6 +17,8 @@ pub struct Saved {
     pub messages: Vec<MessageView>,
     pub callbacks: Vec<CallbackView>,
     pub settings: Vec<(NetworkId, Settings)>,
+    pub patches: Vec<PatchView>,
+    pub forwards: Vec<ForwardView>,
 }
 
 /// What is wanted of one network. The DCS asks for it again whenever the network may have lost it.
@@ -39,6 +41,8 @@ pub(crate) struct GateSettings {
     pub ptt_priority: Option<TransmitPriority>,
     pub forward_to: Option<Address>,
     pub trunk: Option<TrunkId>,
+    /// Its incoming calls were barred for a dead circuit, and the DAC has yet to be told otherwise.
+    pub barred_for_circuit: bool,
 }
 
 #[derive(Debug, Clone, Default, PartialEq, Eq, Serialize, Deserialize)]

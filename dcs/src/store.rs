@@ -110,6 +110,11 @@ impl Store {
         self.0.first_number
     }
 
+    /// For a part of the centre that keeps tables of its own.
+    pub fn database(&self) -> SqlitePool {
+        self.0.pool.clone()
+    }
+
     /// A record that has changed lately is found without the database.
     pub async fn get<R: Record>(&self, id: R::Id) -> Result<Option<R>, StoreError> {
         let number = R::number_of(id);
@@ -171,6 +176,20 @@ impl Store {
             }
             Event::CallbackUpdated { callback } => {
                 self.change(&self.0.urgent, |it| it.put_callback(callback.id, Some(callback)));
+            }
+            Event::PatchUpdated { patch } => {
+                self.change(&self.0.urgent, |it| drop(it.patches.insert(patch.id.0, Some(patch.clone()))));
+            }
+            Event::PatchRemoved { id } => {
+                self.change(&self.0.urgent, |it| drop(it.patches.insert(id.0, None)))
+            }
+            Event::ForwardUpdated { forward } => {
+                self.change(&self.0.urgent, |it| {
+                    drop(it.forwards.insert(forward.id.0, Some(forward.clone())))
+                });
+            }
+            Event::ForwardRemoved { id } => {
+                self.change(&self.0.urgent, |it| drop(it.forwards.insert(id.0, None)))
             }
             Event::CallbackRemoved { id } => self.change(&self.0.urgent, |it| it.put_callback(*id, None)),
             _ => {}

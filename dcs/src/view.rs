@@ -8,7 +8,10 @@ use r6dc_tetrapol::{
 };
 use serde::{Deserialize, Serialize};
 
-use crate::{CallId, CallbackId, ChannelId, Destination, EmergencyId, MessageId, NetworkId, ScanMode};
+use crate::{
+    AlarmView, CallId, CallbackId, ChannelId, Destination, EmergencyId, FloorView, ForwardId, ForwardView,
+    IntercomId, IntercomView, MessageId, NetworkId, PatchId, PatchView, PositionId, PositionView, ScanMode,
+};
 
 #[derive(Debug, Clone, PartialEq, Eq, Serialize, Deserialize)]
 pub struct Party {
@@ -57,6 +60,8 @@ pub struct GateView {
     pub trunk: String,
     pub address: Address,
     pub registered: bool,
+    /// Its voice circuit is dead, so it is given no work.
+    pub circuit_down: bool,
     pub state: GateState,
     pub channel: Option<ChannelId>,
     /// As last asked for, for this gate or its trunk. Null leaves it to the DAC's configuration.
@@ -354,7 +359,13 @@ pub struct State {
     /// The open ones.
     pub emergencies: Vec<EmergencyView>,
     pub callbacks: Vec<CallbackView>,
-    pub alarms: Vec<crate::AlarmView>,
+    pub patches: Vec<PatchView>,
+    pub forwards: Vec<ForwardView>,
+    pub positions: Vec<PositionView>,
+    pub intercoms: Vec<IntercomView>,
+    /// The channels on which a position or a patch is talking.
+    pub floors: Vec<FloorView>,
+    pub alarms: Vec<AlarmView>,
 }
 
 /// A change. It carries the whole object, which replaces the one before.
@@ -380,8 +391,28 @@ pub enum Event {
     CallbackUpdated { callback: CallbackView },
     #[serde(rename = "callback.removed")]
     CallbackRemoved { id: CallbackId },
+    #[serde(rename = "patch.updated")]
+    PatchUpdated { patch: PatchView },
+    #[serde(rename = "patch.removed")]
+    PatchRemoved { id: PatchId },
+    #[serde(rename = "forward.updated")]
+    ForwardUpdated { forward: ForwardView },
+    #[serde(rename = "forward.removed")]
+    ForwardRemoved { id: ForwardId },
+    #[serde(rename = "position.updated")]
+    PositionUpdated { position: PositionView },
+    #[serde(rename = "position.removed")]
+    PositionRemoved { id: PositionId },
+    #[serde(rename = "intercom.updated")]
+    IntercomUpdated { intercom: IntercomView },
+    #[serde(rename = "intercom.removed")]
+    IntercomRemoved { id: IntercomId },
+    #[serde(rename = "floor.updated")]
+    FloorUpdated { floor: FloorView },
+    #[serde(rename = "floor.removed")]
+    FloorRemoved { channel: ChannelId },
     #[serde(rename = "alarm.updated")]
-    AlarmUpdated { alarm: crate::AlarmView },
+    AlarmUpdated { alarm: AlarmView },
     #[serde(rename = "alarm.removed")]
     AlarmRemoved { id: String },
     /// For one subscriber only: the events that it needs are gone, and it must take a new snapshot.

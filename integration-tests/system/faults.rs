@@ -17,6 +17,7 @@ async fn speech_goes_on_while_i3_is_down_and_nothing_is_lost_or_reset() {
     system.simulator.post("/faults", json!({"kind": "i3_down", "seconds": 0.5})).await;
     let fault = system.fault(json!({"kind": "i3_down"})).await;
     centre.has("networks", json!({"link": "down"})).await;
+    centre.has("alarms", json!({"kind": "link_down", "severity": "critical"})).await;
     tokio::join!(
         system.converse(&mut on_group, &radio.channel, &radio),
         system.converse(&mut in_call, &call, &party)
@@ -64,16 +65,17 @@ async fn a_talkgroup_outlives_each_isolation_of_its_gate_or_its_position() {
         system.simulator.refuses("/faults", json!({"kind": "gate_dps_down", "gate": 99, "seconds": 1}));
     assert_eq!(problem.await["detail"], "the DAC has no gate 99");
 
-    let fault = system.fault(json!({"kind": "gate_dps_down"})).await;
-    radio.say(&clip).await;
-    colleague.hears(&clip).await;
-    assert!(clip.find_in(&dispatcher.heard().await).is_err());
-    system.simulator.delete(&fault).await;
+    // The DAC does not tell of this fault: the DPS finds it (6.1.4).
     centre.has("channels", json!({"id": radio.channel, "joined": true})).await;
-    // Nothing tells the centre of this fault (6.1.4), so the first words may come too early.
-    radio.say(&Clip::load(Clip::OTHER)).await;
+    let gate = serving().await;
+    let fault = system.fault(json!({"kind": "gate_dps_down", "gate": number(&gate)})).await;
+    centre.lists("/api/v1/alarms", "items", json!({"id": format!("circuit-main-{gate}")})).await;
+    centre.gate(json!({"id": gate, "circuit_down": true, "state": "free"})).await;
+    centre.has("channels", json!({"id": radio.channel, "joined": true})).await;
     radio.say(&clip).await;
-    dispatcher.hears(&clip).await;
+    tokio::join!(dispatcher.hears(&clip), colleague.hears(&clip));
+    system.simulator.delete(&fault).await;
+    centre.lacks("alarms", json!({"kind": "circuit_down"})).await;
 
     system.fault(json!({"kind": "positions_down"})).await;
     dispatcher.gets_cut_off().await;

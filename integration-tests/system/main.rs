@@ -7,6 +7,7 @@
 
 mod air;
 mod bad_input;
+mod circuits;
 mod commands;
 mod emergencies;
 mod faults;
@@ -14,6 +15,9 @@ mod gates;
 mod group_calls;
 mod harness;
 mod messages;
+mod patches;
+mod positions;
 mod private_calls;
+mod recordings;
 mod recovery;
 mod speech;

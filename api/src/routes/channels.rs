@@ -45,7 +45,12 @@ async fn show(State(centre): State<Centre>, Path(id): Path<ChannelId>) -> Result
 }
 
 async fn release(State(centre): State<Centre>, Path(id): Path<ChannelId>) -> Result<StatusCode, Problem> {
-    centre.perform(Command::Release(id)).await
+    match id.as_str().parse() {
+        Ok(intercom) => {
+            centre.dcs.end_intercom(intercom).await.map(|()| StatusCode::NO_CONTENT).map_err(refused)
+        }
+        Err(_) => centre.perform(Command::Release(id)).await,
+    }
 }
 
 async fn set_manual_key(

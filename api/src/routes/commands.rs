@@ -1,17 +1,22 @@
 //! From a command's outcome to a response of a known type.
 
+use std::str::FromStr;
+
 use axum::{
     Json,
     http::{StatusCode, header},
     response::{IntoResponse, Response},
 };
 use r6dc_dcs::{
-    CallView, ChannelView, Command, EmergencyView, GateView, MessageView, Outcome, State, TrunkView,
+    CallView, ChannelView, Command, EmergencyView, GateView, MessageView, NotAnId, Outcome, State, TrunkView,
 };
 use r6dc_service::http::Problem;
 use serde::Serialize;
 
-use super::{Centre, problems::refused};
+use super::{
+    Centre,
+    problems::{not_found, refused},
+};
 
 /// An object that a command gives.
 pub(super) trait Given: Sized {
@@ -53,6 +58,11 @@ impl Centre {
     pub(super) async fn state(&self) -> Result<State, Problem> {
         Ok(self.dcs.snapshot().await.map_err(refused)?.state)
     }
+}
+
+/// An id from a path. One of the wrong form names nothing.
+pub(super) fn parse_id<Id: FromStr<Err = NotAnId>>(text: &str) -> Result<Id, Problem> {
+    text.parse().map_err(not_found)
 }
 
 /// A new object, and where to find it.

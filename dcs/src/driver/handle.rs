@@ -1,12 +1,16 @@
 //! How the rest of the centre reaches the DCS.
 
-use std::{sync::Arc, time::Instant};
+use std::{net::SocketAddr, sync::Arc, time::Instant};
 
 use serde::Serialize;
 use tokio::sync::{mpsc, oneshot};
 
 use super::{Input, Subscription, TraceFilter, TraceSubscription, turn::Core};
-use crate::{CallId, CallView, ChannelId, Command, Dial, NetworkId, Outcome, Refusal, State, UserId};
+use crate::{
+    Alarm, CallId, CallView, ChannelId, Command, Dial, Event, ForwardId, ForwardView, IntercomId,
+    IntercomView, NetworkId, NewForward, NewIntercom, NewPatch, Outcome, PatchId, PatchView, PositionId,
+    Refusal, Speaker, State, UserId,
+};
 
 /// The state after the event numbered `seq`, and before the next.
 #[derive(Debug, Clone, Serialize)]
@@ -47,11 +51,12 @@ impl DcsHandle {
 
     /// A dispatcher is connected, until [`forget`](Self::forget).
     pub async fn attend(&self, user: UserId) {
-        self.tell(move |core, now| {
-            core.attendants.insert(user);
-            core.dcs.set_attended(now, true);
-        })
-        .await;
+        self.name_position(user, PositionId::from(user).to_string()).await;
+    }
+
+    /// The same, under a name of its own.
+    pub async fn name_position(&self, user: UserId, name: String) {
+        self.tell(move |core, now| core.dcs.attend(now, user, name)).await;
     }
 
     pub async fn want(&self, user: UserId, channel: ChannelId, on: bool) -> Result<(), Refusal> {
@@ -59,12 +64,7 @@ impl DcsHandle {
     }
 
     pub async fn forget(&self, user: UserId) {
-        self.tell(move |core, now| {
-            core.attendants.remove(&user);
-            core.dcs.forget(now, user);
-            core.dcs.set_attended(now, !core.attendants.is_empty());
-        })
-        .await;
+        self.tell(move |core, now| core.dcs.forget(now, user)).await;
     }
 
     pub async fn dial(&self, dial: Dial) -> Result<CallView, Refusal> {
@@ -79,7 +79,39 @@ impl DcsHandle {
         self.ask(move |core, now| core.dcs.hang_up(now, id)).await
     }
 
-    pub async fn raise_alarm(&self, alarm: crate::Alarm) {
+    pub async fn set_patch(&self, id: Option<PatchId>, new: NewPatch) -> Result<PatchView, Refusal> {
+        self.ask(move |core, now| core.dcs.set_patch(now, id, new)).await
+    }
+
+    pub async fn remove_patch(&self, id: PatchId) -> Result<(), Refusal> {
+        self.ask(move |core, now| core.dcs.remove_patch(now, id)).await
+    }
+
+    pub async fn add_forward(&self, new: NewForward) -> Result<ForwardView, Refusal> {
+        self.ask(|core, now| core.dcs.add_forward(now, new)).await
+    }
+
+    pub async fn remove_forward(&self, id: ForwardId) -> Result<(), Refusal> {
+        self.ask(move |core, now| core.dcs.remove_forward(now, id)).await
+    }
+
+    pub async fn open_intercom(&self, new: NewIntercom) -> Result<IntercomView, Refusal> {
+        self.ask(|core, now| core.dcs.open_intercom(now, new)).await
+    }
+
+    pub async fn end_intercom(&self, id: IntercomId) -> Result<(), Refusal> {
+        self.ask(move |core, now| core.dcs.end_intercom(now, id)).await
+    }
+
+    pub async fn report_floor(&self, channel: ChannelId, speaker: Option<Speaker>) {
+        self.tell(|core, _| core.dcs.handle_floor(channel, speaker)).await;
+    }
+
+    pub async fn report_circuit(&self, circuit: SocketAddr, alive: bool) {
+        self.tell(move |core, now| core.dcs.handle_circuit(now, circuit, alive)).await;
+    }
+
+    pub async fn raise_alarm(&self, alarm: Alarm) {
         self.tell(|core, now| core.dcs.raise_alarm(now, alarm)).await;
     }
 
@@ -96,7 +128,7 @@ impl DcsHandle {
             serde_json::Value::Object(fields) => fields,
             value => [("value".to_owned(), value)].into_iter().collect(),
         };
-        self.tell(move |core, _| core.events.append(crate::Event::Published { kind, fields })).await;
+        self.tell(move |core, _| core.events.append(Event::Published { kind, fields })).await;
     }
 
     /// The messages of R6-I3 from now on.

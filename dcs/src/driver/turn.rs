@@ -1,15 +1,12 @@
 //! One turn of the driver: the outputs of many inputs are collected, and leave together.
 
-use std::{
-    collections::{BTreeMap, BTreeSet},
-    time::Instant,
-};
+use std::{collections::BTreeMap, time::Instant};
 
 use r6dc_r6::i3::{BadMessage, DacMessage};
 use tokio::sync::oneshot;
 
 use super::{connection::Outlet, events::EventLog, trace::Tracer};
-use crate::{Dcs, Direction, NetworkId, Outcome, Refusal, Store, Ticket, Transmit, UserId};
+use crate::{Dcs, Direction, NetworkId, Outcome, Refusal, Store, Ticket, Transmit};
 
 /// What an input may act on.
 pub(super) struct Core {
@@ -20,7 +17,6 @@ pub(super) struct Core {
     pub tracer: Tracer,
     /// The DCS gives every ticket its outcome within a bounded time.
     pub tickets: BTreeMap<Ticket, oneshot::Sender<Result<Outcome, Refusal>>>,
-    pub attendants: BTreeSet<UserId>,
     replies: Vec<Box<dyn FnOnce() + Send>>,
 }
 
@@ -33,7 +29,6 @@ impl Core {
             store,
             tracer: Tracer::new(),
             tickets: BTreeMap::new(),
-            attendants: BTreeSet::new(),
             replies: Vec::new(),
         }
     }

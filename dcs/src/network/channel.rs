@@ -154,15 +154,17 @@ impl Network {
 
     /// Whether it should have a gate of its own.
     pub(super) fn is_wanted(&self, id: &ChannelId, channel: &Channel) -> bool {
-        let has_users = |channel: &Channel| !channel.users.is_empty();
+        let has_users = |id: &ChannelId| {
+            self.kept.contains(id) || self.channels.get(id).is_some_and(|it| !it.users.is_empty())
+        };
         !self.closing
             && channel.merged_into.is_none()
             && match &channel.subject {
                 Subject::Scan(scan) => !scan.released,
                 Subject::Fallback(handler) => self.is_in_fbm32(*handler),
                 Subject::Listed(_) => {
-                    has_users(channel)
-                        || channel.members.iter().filter_map(|id| self.channels.get(id)).any(has_users)
+                    has_users(id)
+                        || channel.members.iter().any(has_users)
                         || self.emergencies_on(id).next().is_some()
                 }
             }

@@ -147,6 +147,7 @@ impl Network {
         } else if !info.registered {
             self.gate_lost(cx, id);
         }
+        self.review_circuit(cx, id);
         info.registered.then_some(id)
     }
 

@@ -63,6 +63,7 @@ impl Network {
             trunk: gate.info.trunk.to_string(),
             address: gate.info.address,
             registered: gate.info.registered,
+            circuit_down: gate.circuit_down,
             state: match gate.task {
                 _ if gate.monitoring => GateState::Monitoring,
                 Task::Free | Task::Unknown => GateState::Free,
@@ -78,7 +79,7 @@ impl Network {
 
     pub(super) fn channel_view(&self, id: &ChannelId, channel: &Channel) -> ChannelView {
         let carrier = channel.merged_into.as_ref().and_then(|id| self.channels.get(id)).unwrap_or(channel);
-        let wanted = !channel.users.is_empty() || self.is_wanted(id, channel);
+        let wanted = !channel.users.is_empty() || self.kept.contains(id) || self.is_wanted(id, channel);
         let mut view = ChannelView {
             id: id.clone(),
             kind: channel.kind(),

@@ -20,6 +20,8 @@ pub(super) struct Gate {
     pub monitoring: bool,
     /// It has been told its settings since it registered, on this link.
     pub configured: bool,
+    /// The DPS does not hear it (6.1.4).
+    pub circuit_down: bool,
 }
 
 #[derive(Debug, Clone, PartialEq, Eq)]
@@ -85,11 +87,12 @@ impl Gate {
             check: None,
             monitoring: false,
             configured: false,
+            circuit_down: false,
         }
     }
 
     pub fn is_usable(&self) -> bool {
-        self.info.registered && !self.monitoring
+        self.info.registered && !self.monitoring && !self.circuit_down
     }
 }
 

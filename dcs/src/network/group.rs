@@ -1,5 +1,7 @@
 //! Taking part in group communications, for as long as someone wants them (5.8.3.4, 5.8.3.5, 5.8.5).
 
+use std::collections::BTreeSet;
+
 use r6dc_r6::i3::{CallReference, CallType, Cause, DcsMessage, DefaultCall, GateId, TrunkId};
 
 use super::{
@@ -22,6 +24,16 @@ impl Network {
             Some(channel) => channel.users.remove(&user),
             None => return,
         };
+    }
+
+    /// Takes what the patches and forwards need, of any network. Tells whether anything changes for this one.
+    pub fn keep_joined(&mut self, needed: &BTreeSet<ChannelId>) -> bool {
+        let own = needed.iter().filter(|id| id.is_of(&self.config.id)).cloned();
+        let before = std::mem::replace(&mut self.kept, own.chain(self.config.always_joined()).collect());
+        for id in before.symmetric_difference(&self.kept) {
+            self.channels.edit(id);
+        }
+        before != self.kept
     }
 
     pub fn forget(&mut self, user: UserId) {
@@ -61,12 +73,14 @@ impl Network {
     fn review_gate_of(&mut self, cx: &Context, id: &ChannelId) {
         let Some(channel) = self.channels.get(id).filter(|channel| channel.joined) else { return };
         let Some(gate) = channel.gate.and_then(|gate| self.gates.get(&gate)) else { return };
+        // Without the link no other gate could take over.
+        let deaf = gate.circuit_down && self.is_up();
         let (gate, calls) = (gate.info.id, self.calls_for(channel, gate.info.trunk));
         // Without the link the gate stays in its group anyway, so a user who comes back can still hear it.
         if self.connection.is_none() && channel.call().is_some() && !self.closing {
             return;
         }
-        let wanted = self.is_wanted(id, channel);
+        let wanted = self.is_wanted(id, channel) && !deaf;
         if !(wanted && (calls == channel.entered || self.modify_scan(id, gate, calls))) {
             self.evict(cx, gate, Cause::CallOver);
         }

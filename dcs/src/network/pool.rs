@@ -14,7 +14,7 @@ enum Readiness {
     Taken,
 }
 
-/// The gates of one trunk that are registered and not kept for monitoring.
+/// The gates of one trunk that are registered, heard by the DPS and not kept for monitoring.
 #[derive(Debug, Default)]
 pub(super) struct Stock {
     pub free: BTreeSet<(u64, GateId)>,

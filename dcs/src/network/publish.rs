@@ -77,10 +77,14 @@ impl Network {
     fn publish_gates(&mut self, cx: &mut Context, later: &mut Later) {
         let up = self.is_up();
         let mut whole_network = std::mem::replace(&mut self.published.up, up) != up;
+        if whole_network {
+            self.publish_link_alarm(cx);
+        }
         // A walk ends with the whole network anyway.
         whole_network |= std::mem::take(&mut self.changes.network) && self.walk.is_none();
         let mut events = Vec::new();
         for id in self.gates.take_touched() {
+            self.publish_circuit_alarm(cx, id);
             let Some(gate) = self.gates.get(&id) else {
                 later.closing.extend(self.published.circuits.remove(&id));
                 whole_network |= self.published.gates.remove(&id).is_some();

@@ -196,11 +196,16 @@ impl Network {
     /// DCS_CONFIG, unless all is left to the DAC. A radio gate is always told whether it monitors.
     pub(super) fn send_config(&mut self, cx: &Context, id: GateId) {
         let Some(gate) = self.gates.get(&id).filter(|gate| gate.configured) else { return };
-        let GateSettings { mut incoming_calls, incoming_sms, .. } = self.gate_settings(id);
-        if self.config.bar_when_unattended {
-            incoming_calls = Some(!self.bars_calls(cx) && incoming_calls != Some(false));
+        let GateSettings { mut incoming_calls, incoming_sms, barred_for_circuit, .. } =
+            self.gate_settings(id);
+        if self.config.bar_when_unattended || barred_for_circuit {
+            incoming_calls =
+                Some(!self.bars_calls(cx) && !gate.circuit_down && incoming_calls != Some(false));
         }
         let monitoring = self.is_radio(gate.info.trunk).then_some(gate.monitoring);
+        if barred_for_circuit && !gate.circuit_down && self.connection.is_some() {
+            self.edit_gate_settings(id).barred_for_circuit = false;
+        }
         if monitoring.or(incoming_calls).or(incoming_sms).is_some() {
             self.send(DcsMessage::Config {
                 gate: Some(id),

@@ -21,6 +21,8 @@ pub(super) const RINGING: Duration = Duration::from_secs(120);
 pub(super) const QUEUED: Duration = Duration::from_secs(5);
 /// For a gate that is being freed for an urgent job, before another is taken.
 pub(super) const CLAIM: Duration = Duration::from_secs(2);
+/// For the link to come up at the start, and for a new circuit to be heard, before an alarm.
+pub(super) const FIRST_CONTACT: Duration = Duration::from_secs(10);
 /// For the outcome of a command.
 pub(super) const COMMAND: Duration = Duration::from_secs(45);
 
@@ -28,6 +30,8 @@ pub(super) const COMMAND: Duration = Duration::from_secs(45);
 pub(super) enum Timer {
     Walk,
     WalkAgain,
+    FirstLink,
+    Circuits,
     Gate(GateId),
     Rejoin(ChannelId),
     Queued(CallId),

@@ -5,8 +5,8 @@ use std::{collections::BTreeMap, str::FromStr};
 use serde::{Serialize, de::DeserializeOwned};
 
 use crate::{
-    CallId, CallView, CallbackId, CallbackView, EmergencyId, EmergencyView, MessageId, MessageView,
-    NetworkId, NotAnId, Settings,
+    CallId, CallView, CallbackId, CallbackView, EmergencyId, EmergencyView, ForwardView, MessageId,
+    MessageView, NetworkId, NotAnId, PatchView, Settings,
 };
 
 /// Past this many waiting objects of one kind, the oldest is lost and an error logged.
@@ -17,8 +17,10 @@ pub struct Changes {
     pub(super) calls: BTreeMap<i64, CallView>,
     pub(super) messages: BTreeMap<i64, MessageView>,
     pub(super) emergencies: BTreeMap<i64, EmergencyView>,
-    /// `None` removes the request.
+    /// `None` removes the object, here and in the next two.
     pub(super) callbacks: BTreeMap<i64, Option<CallbackView>>,
+    pub(super) patches: BTreeMap<i64, Option<PatchView>>,
+    pub(super) forwards: BTreeMap<i64, Option<ForwardView>>,
     pub(super) settings: BTreeMap<NetworkId, Settings>,
 }
 

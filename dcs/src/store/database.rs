@@ -1,6 +1,6 @@
 //! The SQL. A row holds its object as the JSON of the API.
 
-use std::path::Path;
+use std::{collections::BTreeMap, path::Path};
 
 use jiff::Timestamp;
 use serde::{Serialize, de::DeserializeOwned};
@@ -39,20 +39,14 @@ pub(super) async fn start_run(path: &Path) -> sqlx::Result<(SqlitePool, i64, Sav
 
 /// All or nothing.
 pub(super) async fn save(pool: &SqlitePool, changes: &Changes) -> sqlx::Result<()> {
-    let Changes { calls, messages, emergencies, callbacks, settings } = changes;
+    let Changes { calls, messages, emergencies, callbacks, patches, forwards, settings } = changes;
     let mut transaction = pool.begin().await?;
     save_records(&mut transaction, calls.values().collect()).await?;
     save_records(&mut transaction, messages.values().collect()).await?;
     save_records(&mut transaction, emergencies.values().collect()).await?;
-    for (number, callback) in callbacks {
-        let query = match callback {
-            Some(callback) => sqlx::query("REPLACE INTO callbacks (id, body) VALUES ($1, $2)")
-                .bind(number)
-                .bind(encode(callback)),
-            None => sqlx::query("DELETE FROM callbacks WHERE id = $1").bind(number),
-        };
-        query.execute(&mut *transaction).await?;
-    }
+    save_standing(&mut transaction, "callbacks", callbacks).await?;
+    save_standing(&mut transaction, "patches", patches).await?;
+    save_standing(&mut transaction, "forwards", forwards).await?;
     for (network, settings) in settings {
         let query = sqlx::query("REPLACE INTO settings (network, body) VALUES ($1, $2)");
         query.bind(network.as_str()).bind(encode(settings)).execute(&mut *transaction).await?;
@@ -78,6 +72,33 @@ async fn save_records<R: Record>(connection: &mut SqliteConnection, records: Vec
         query.build().persistent(reused).execute(&mut *connection).await?;
     }
     Ok(())
+}
+
+/// For objects that have no history: a row lasts as long as its object.
+async fn save_standing<T: Serialize>(
+    connection: &mut SqliteConnection,
+    table: &'static str,
+    changes: &BTreeMap<i64, Option<T>>,
+) -> sqlx::Result<()> {
+    for (number, object) in changes {
+        let query = match object {
+            Some(object) => {
+                let sql = format!(
+                    "INSERT INTO {table} (id, body) VALUES ($1, $2) ON CONFLICT (id) DO UPDATE SET body = $2"
+                );
+                sqlx::query(AssertSqlSafe(sql)).bind(number).bind(encode(object))
+            }
+            None => sqlx::query(AssertSqlSafe(format!("DELETE FROM {table} WHERE id = $1"))).bind(number),
+        };
+        query.execute(&mut *connection).await?;
+    }
+    Ok(())
+}
+
+/// Oldest first.
+async fn standing<T: DeserializeOwned>(pool: &SqlitePool, table: &'static str) -> sqlx::Result<Vec<T>> {
+    let sql = format!("SELECT body FROM {table} ORDER BY id");
+    decode_all(sqlx::query_scalar(AssertSqlSafe(sql)).fetch_all(pool).await?)
 }
 
 /// Oldest first.
@@ -107,14 +128,15 @@ async fn saved(pool: &SqlitePool) -> sqlx::Result<Saved> {
         decode_all(sqlx::query_scalar(received).bind(RECALLED).fetch_all(pool).await?)?;
     messages.reverse();
     messages.extend(unfinished(pool).await?);
-    let callbacks = sqlx::query_scalar("SELECT body FROM callbacks ORDER BY id").fetch_all(pool).await?;
     let settings: Vec<(String, String)> =
         sqlx::query_as("SELECT network, body FROM settings").fetch_all(pool).await?;
     let settings = settings.into_iter().map(|(network, body)| Ok((network.into(), decode(&body)?)));
     Ok(Saved {
         emergencies: unfinished(pool).await?,
         messages,
-        callbacks: decode_all(callbacks)?,
+        callbacks: standing(pool, "callbacks").await?,
+        patches: standing(pool, "patches").await?,
+        forwards: standing(pool, "forwards").await?,
         settings: settings.collect::<sqlx::Result<_>>()?,
     })
 }

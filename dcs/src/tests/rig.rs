@@ -101,6 +101,8 @@ pub struct Rig {
     pub circuits: BTreeSet<SocketAddr>,
     pub routes: BTreeMap<ChannelId, SocketAddr>,
     pub merges: BTreeMap<ChannelId, ChannelId>,
+    /// The orders about patches, forwards, intercoms, emergencies and talkers.
+    pub board_orders: Vec<MediaOrder>,
     sent: Vec<Out>,
 }
 
@@ -122,6 +124,7 @@ impl Rig {
             circuits: BTreeSet::new(),
             routes: BTreeMap::new(),
             merges: BTreeMap::new(),
+            board_orders: Vec::new(),
             sent: Vec::new(),
         }
     }
@@ -243,6 +246,10 @@ impl Rig {
             }
             MediaOrder::Merge { channel, into: None } => self.merges.remove(&channel).is_some(),
             MediaOrder::Remove { channel } => !self.routes.contains_key(&channel),
+            order => {
+                self.board_orders.push(order);
+                true
+            }
         });
     }
 
