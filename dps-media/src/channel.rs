@@ -1,17 +1,23 @@
 //! One channel or call: who listens, who has the floor, and the voice that is on its way.
 
+mod presses;
+mod reception;
+
 use std::collections::VecDeque;
+use std::sync::Arc;
 use std::time::Instant;
 
 use r6dc_r6::i1::Frame;
 use slab::Slab;
 
-use crate::floor::{Press, Step};
+use self::reception::Reception;
+use crate::floor::{Audience, Offer, Press, Serials, Stamp};
 use crate::jitter::JitterBuffer;
 use crate::line::Line;
 use crate::mix::Mixer;
 use crate::outbox::Outbox;
-use crate::{ChannelId, FloorState, Notice, PositionId, Reason, Settings};
+use crate::patch::Sent;
+use crate::{ChannelId, Notice, PositionId, Reason, Settings, Source};
 
 /// What channels share.
 #[derive(Debug)]
@@ -19,6 +25,8 @@ pub(crate) struct Fabric {
     pub settings: Settings,
     pub lines: Slab<Line>,
     pub mixer: Mixer,
+    pub audience: Audience,
+    pub serials: Serials,
     pub out: Outbox,
 }
 
@@ -49,6 +57,17 @@ impl Member {
         self.position == position && self.name == *name
     }
 
+    fn tell_of_colleague(&self, colleague: Option<(PositionId, &Arc<str>)>, on: bool, out: &mut Outbox) {
+        if let Some((_, name)) =
+            colleague.filter(|(talker, _)| *talker != self.position && self.listening.hears())
+        {
+            out.notify(
+                self.position,
+                Notice::Colleague { channel: self.name.clone(), name: name.clone(), on },
+            );
+        }
+    }
+
     fn announce(&self, on: bool, out: &mut Outbox) {
         if self.listening.hears() {
             out.notify(self.position, Notice::Monitoring { channel: self.name.clone(), on });
@@ -56,7 +75,7 @@ impl Member {
     }
 }
 
-#[derive(Debug)]
+#[derive(Debug, Default)]
 pub(crate) struct Channel {
     pub id: ChannelId,
     /// The slot of the gate's line.
@@ -67,18 +86,40 @@ pub(crate) struct Channel {
     pub removed: bool,
     /// Those who hear the channel or have a press on it. Each has been told to want it. In order of position.
     members: Vec<Member>,
-    /// The press that has the floor, and at most one that waits for its last frames.
-    presses: VecDeque<Press>,
+    /// A press has ended, so its member may have no more reason to stay.
+    pub has_idle_member: bool,
+    /// The press that has the floor, then those that wait for its last frames.
+    pub presses: VecDeque<Press>,
+    /// The last frame queued for any of them.
+    newest: Option<Stamp>,
+    pub reception: Option<Reception>,
+    /// A radio that was named before its voice came, and until when that holds.
+    next_talker: Option<(Arc<str>, Instant)>,
+    /// The talker last reported.
+    reported: Option<(Option<PositionId>, Source)>,
+    is_intercom: bool,
+    pub is_urgent: bool,
+    /// The index of the bridge that it is a member of.
+    pub bridge: Option<usize>,
+    /// The latest turn whose relay has ended here. A gate that refused it is not asked again for each frame.
+    pub lost_turn: Option<u64>,
+    sent: Sent,
+    /// While above zero, the tick visits the channel.
+    pub ticks_left: u8,
 }
 
 impl Channel {
-    pub fn new(id: ChannelId) -> Self {
-        let jitter = JitterBuffer::default();
-        Self { id, line: None, jitter, removed: false, members: Vec::new(), presses: VecDeque::new() }
+    pub fn new(id: ChannelId, is_urgent: bool) -> Self {
+        Self { id, is_urgent, ..Self::default() }
     }
 
     pub fn is_unused(&self) -> bool {
-        self.line.is_none() && self.members.is_empty()
+        !self.is_connected() && self.members.is_empty() && self.bridge.is_none() && self.ticks_left == 0
+    }
+
+    /// Whether it needs the tick.
+    pub fn is_busy(&self) -> bool {
+        !self.presses.is_empty() || self.reception.is_some() || !self.jitter.is_empty() || self.removed
     }
 
     /// The names under which a position is a member.
@@ -93,9 +134,10 @@ impl Channel {
     }
 
     pub fn adopt(&mut self, member: Member, out: &mut Outbox) {
-        if self.line.is_some() {
+        if self.is_connected() {
             member.announce(true, out);
         }
+        member.tell_of_colleague(self.colleague(), true, out);
         let index = self.members.partition_point(|other| other.position <= member.position);
         self.members.insert(index, member);
     }
@@ -104,7 +146,8 @@ impl Channel {
     pub fn hand_over(&mut self, now: Instant, name: &ChannelId, fabric: &mut Fabric) -> Vec<Member> {
         self.end_presses(now, Reason::NoGate, fabric, |press| press.names.contains(name));
         let members: Vec<_> = self.members.extract_if(.., |member| member.name == *name).collect();
-        if self.line.is_some() {
+        members.iter().for_each(|member| member.tell_of_colleague(self.colleague(), false, &mut fabric.out));
+        if self.is_connected() {
             members.iter().for_each(|member| member.announce(false, &mut fabric.out));
         }
         members
@@ -115,7 +158,7 @@ impl Channel {
         let talks = |member: &Member| {
             self.presses
                 .iter()
-                .any(|press| press.talker == member.position && press.names.contains(&member.name))
+                .any(|press| press.is_by(member.position) && press.names.contains(&member.name))
         };
         let idle = self.members.iter().position(|member| !member.listening.hears() && !talks(member))?;
         let Member { position, name, .. } = self.members.remove(idle);
@@ -132,12 +175,20 @@ impl Channel {
         out: &mut Outbox,
         change: impl Fn(&mut Listening),
     ) {
-        let Some(member) = self.members.iter_mut().find(|member| member.is(position, name)) else { return };
-        let heard = member.listening.hears();
-        change(&mut member.listening);
-        let on = member.listening.hears();
-        if (confirm || on != heard) && (!on || self.line.is_some()) {
+        let Some(index) = self.members.iter().position(|member| member.is(position, name)) else { return };
+        let mut listening = self.members[index].listening;
+        let heard = listening.hears();
+        change(&mut listening);
+        let on = listening.hears();
+        if !on {
+            self.members[index].tell_of_colleague(self.colleague(), false, out);
+        }
+        self.members[index].listening = listening;
+        if (confirm || on != heard) && (!on || self.is_connected()) {
             out.notify(position, Notice::Monitoring { channel: name.clone(), on });
+        }
+        if !heard {
+            self.members[index].tell_of_colleague(self.colleague(), true, out);
         }
     }
 
@@ -149,128 +200,74 @@ impl Channel {
     }
 
     pub fn detach(&mut self, now: Instant, reason: Reason, fabric: &mut Fabric) {
-        let Some(line) = self.line else { return };
+        if !self.is_connected() {
+            return;
+        }
         self.end_presses(now, reason, fabric, |_| true);
-        fabric.lines[line].unroute();
-        self.line = None;
+        if let Some(line) = self.line.take() {
+            fabric.lines[line].unroute();
+        }
+        self.is_intercom = false;
         self.announce(false, &mut fabric.out);
     }
 
-    pub fn press(&mut self, now: Instant, talker: PositionId, name: &ChannelId, out: &mut Outbox) {
-        let (state, reason) =
-            if let Some(own) = self.presses.back_mut().filter(|press| press.talker == talker) {
-                own.resume(now);
-                if !own.names.contains(name) {
-                    own.names.push(name.clone());
-                }
-                (own.state(), None)
-            } else if self.presses.iter().all(Press::is_ending) {
-                self.presses.push_back(Press::new(now, talker, name.clone()));
-                (FloorState::Waiting, None)
-            } else {
-                (FloorState::Denied, Some(Reason::ColleagueTalking))
-            };
-        out.notify(talker, Notice::Floor { channel: name.clone(), state, reason });
+    /// The turn is over: its relay ends once it has drained.
+    pub fn release_relay(&mut self, turn: u64) {
+        self.presses.iter_mut().filter(|press| press.relays(turn)).for_each(|press| press.held = false);
     }
 
-    pub fn held_press(&mut self, talker: PositionId) -> Option<&mut Press> {
-        self.presses.back_mut().filter(|press| press.talker == talker && press.held)
-    }
-
-    /// Lets go of PTT under one name. The press goes on while the talker holds it under another.
-    pub fn release(&mut self, talker: PositionId, name: &ChannelId, out: &mut Outbox) {
-        let Some(press) = self.held_press(talker).filter(|press| press.names.contains(name)) else { return };
-        if press.names.len() == 1 {
-            press.held = false;
-        } else {
-            press.names.retain(|other| other != name);
-            out.notify(
-                talker,
-                Notice::Floor { channel: name.clone(), state: FloorState::Released, reason: None },
-            );
+    pub fn make_intercom(&mut self, now: Instant, fabric: &mut Fabric) {
+        if !self.is_intercom {
+            self.detach(now, Reason::NoGate, fabric);
+            (self.is_intercom, self.removed) = (true, false);
+            self.announce(true, &mut fabric.out);
         }
     }
 
-    /// Ends the presses that `chosen` picks, without draining them.
-    pub fn end_presses(
-        &mut self,
-        now: Instant,
-        reason: Reason,
-        fabric: &mut Fabric,
-        chosen: impl Fn(&Press) -> bool,
-    ) {
-        while let Some(index) = self.presses.iter().position(&chosen) {
-            self.end_press(now, index, Some(reason), fabric);
-        }
-    }
-
-    /// Moves the floor on as far as the gate's signals allow. True when a press has ended.
-    pub fn follow(&mut self, now: Instant, fabric: &mut Fabric) -> bool {
-        let mut ended = false;
-        while let Some(press) = self.presses.front_mut() {
-            match press.follow(now, self.line.map(|line| &mut fabric.lines[line]), &mut fabric.out) {
-                Some(Step::Granted) => tell(press, FloorState::Granted, None, &mut fabric.out),
-                Some(Step::Ended(reason)) => {
-                    self.end_press(now, 0, reason, fabric);
-                    ended = true;
-                }
-                None => break,
-            }
-        }
-        ended
-    }
-
-    /// Moves one frame each way. True when a member may have become idle.
-    pub fn tick(&mut self, now: Instant, fabric: &mut Fabric) -> bool {
-        if let Some(frame) = self.jitter.play(now) {
-            self.sound(&frame, None, &mut fabric.mixer);
-        }
+    /// Sends everyone away from a channel that is over, once its voice has played.
+    pub fn close_if_removed(&mut self, now: Instant, fabric: &mut Fabric) {
         if self.removed && self.jitter.is_empty() {
             self.removed = false;
             self.end_presses(now, Reason::Unavailable, fabric, |_| true);
+            self.report(&mut fabric.out);
             self.members.iter_mut().for_each(|member| member.listening = Listening::default());
-            return true;
+            self.has_idle_member = true;
         }
-        let ended = self.follow(now, fabric);
-        let Some(press) = self.presses.front_mut() else { return ended };
-        if let Some(Step::Ended(reason)) = press.expiry(now, &fabric.settings) {
-            self.end_press(now, 0, reason, fabric);
-            return true;
-        }
-        if let (talker, Some(line), Some(frame)) = (press.talker, self.line, press.next_frame()) {
-            fabric.lines[line].send_voice(now, &frame, &mut fabric.out);
-            self.sound(&frame, Some(talker), &mut fabric.mixer);
-        }
-        ended
     }
 
-    fn end_press(&mut self, now: Instant, index: usize, reason: Option<Reason>, fabric: &mut Fabric) {
-        let Some(press) = self.presses.remove(index) else { return };
-        if let (0, Some(line)) = (index, self.line) {
-            fabric.lines[line].unkey(now, &mut fabric.out);
-        }
-        let state =
-            if press.is_granted() || reason.is_none() { FloorState::Released } else { FloorState::Denied };
-        tell(&press, state, reason, &mut fabric.out);
+    fn is_connected(&self) -> bool {
+        self.line.is_some() || self.is_intercom
     }
 
-    /// A position hears the frame once, however many merged channels it listens to.
-    fn sound(&self, frame: &Frame, talker: Option<PositionId>, mixer: &mut Mixer) {
+    /// A position hears the frame once, however many merged channels it listens to. Only stamped speech can be on
+    /// other channels too.
+    fn sound(&self, frame: &Frame, stamp: Option<Stamp>, fabric: &mut Fabric) {
+        let Fabric { mixer, audience, .. } = fabric;
+        let voice = mixer.voice(&self.id, frame, self.is_urgent);
         for members in self.members.chunk_by(|one, next| one.position == next.position) {
-            let position = members[0].position;
-            if Some(position) != talker && members.iter().any(|member| member.listening.hears()) {
-                mixer.add(position, members.iter().any(|member| member.listening.selected), frame);
+            let listener = members[0].position;
+            let audible = |member: &&Member| {
+                member.listening.hears()
+                    && (members.len() == 1
+                        || mixer.is_audible(listener, voice, &member.name, member.listening.selected))
+            };
+            let best = members.iter().filter(audible).max_by_key(|member| member.listening.selected);
+            let Some(Member { name, listening: Listening { selected, .. }, .. }) = best else { continue };
+            match stamp {
+                None => mixer.add(listener, voice, name, *selected),
+                Some(stamp) if stamp.by == Some(listener) => {}
+                Some(stamp) => audience.offers.push(Offer {
+                    listener,
+                    stamp,
+                    voice,
+                    name: name.clone(),
+                    selected: *selected,
+                }),
             }
         }
     }
 
     fn announce(&self, on: bool, out: &mut Outbox) {
         self.members.iter().for_each(|member| member.announce(on, out));
-    }
-}
-
-fn tell(press: &Press, state: FloorState, reason: Option<Reason>, out: &mut Outbox) {
-    for name in &press.names {
-        out.notify(press.talker, Notice::Floor { channel: name.clone(), state, reason });
     }
 }

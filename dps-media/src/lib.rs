@@ -13,6 +13,7 @@ mod message;
 mod mix;
 mod outbox;
 mod outlet;
+mod patch;
 mod settings;
 mod switch;
 mod tap;

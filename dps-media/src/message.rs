@@ -11,7 +11,7 @@ use crate::AlertTone;
 pub type ChannelId = Arc<str>;
 
 /// Names a position. It is never used again once that has closed.
-#[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+#[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub struct PositionId {
     pub(crate) slot: usize,
     pub(crate) serial: u64,
@@ -247,7 +247,7 @@ pub enum Dropped {
 }
 
 /// Counts since the start.
-#[derive(Debug, Clone, Copy, Default, PartialEq, Eq)]
+#[derive(Debug, Clone, Copy, Default, PartialEq, Eq, serde::Serialize)]
 #[non_exhaustive]
 pub struct Statistics {
     pub foreign_packets: u64,

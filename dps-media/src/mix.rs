@@ -189,6 +189,11 @@ impl Mixer {
         recipe.parts.push(Part { samples: voice.index + u32::from(controls.levelling), gain, selected });
     }
 
+    /// Whether [`Self::add`] would let the position hear it.
+    pub fn is_audible(&self, position: PositionId, voice: Voice, name: &ChannelId, selected: bool) -> bool {
+        self.buses[position.slot].controls.gain(name, selected, voice.urgent).is_some()
+    }
+
     /// What has sounded on a channel in this tick.
     pub fn sounded(&self, channel: &ChannelId) -> Option<&Frame> {
         self.tracks.get(channel).filter(|track| track.last_tick == self.tick)?.frame.as_ref()

@@ -13,6 +13,8 @@ pub struct Settings {
     pub talker_timeout: Seconds,
     /// The longest transmission.
     pub transmission_limit: Seconds,
+    /// How long after a transmission on a patched channel its echo may begin.
+    pub echo_window: Seconds,
 }
 
 impl Default for Settings {
@@ -21,6 +23,7 @@ impl Default for Settings {
             grant_timeout: Seconds::from_secs(10),
             talker_timeout: Seconds::from_secs(3),
             transmission_limit: Seconds::from_secs(60),
+            echo_window: Seconds::from_secs(5),
         }
     }
 }

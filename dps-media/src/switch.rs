@@ -1,9 +1,13 @@
 //! The switch: finds the circuit, channel or position that an input is for, and keeps the 20 ms tick.
 
+mod patches;
 mod positions;
+mod talking;
+mod tick;
 
-use std::collections::HashMap;
+use std::collections::{BTreeMap, HashMap, HashSet};
 use std::net::SocketAddr;
+use std::sync::Arc;
 use std::time::{Duration, Instant};
 
 use r6dc_r6::i1::{FRAME_PERIOD, Packet, Received};
@@ -12,12 +16,15 @@ use slab::Slab;
 pub use self::positions::MOST_CHANNELS;
 use self::positions::Seat;
 use crate::channel::{Channel, Fabric};
+use crate::floor::{Audience, Serials};
 use crate::forward::Forwards;
 use crate::line::Line;
 use crate::mix::Mixer;
 use crate::outbox::Outbox;
+use crate::patch::Bridge;
 use crate::{
-    ChannelId, Datagram, Dropped, Event, Order, PositionId, Reason, Settings, Statistics, StereoFrame, StereoPcm, Tap,
+    ChannelId, Datagram, Dropped, Event, Order, PositionId, Reason, Settings, Statistics, StereoFrame,
+    StereoPcm, Tap,
 };
 
 /// Ticks missed in a stall are made up, so that it adds no lasting delay; but no more than these.
@@ -34,8 +41,12 @@ pub struct Switch {
     /// From each merged channel to the one that carries it.
     merges: HashMap<ChannelId, ChannelId>,
     forwards: Forwards,
-    /// Scratch space of the tick.
-    unsettled: Vec<usize>,
+    /// The channels of each patch, as call control names them.
+    patches: BTreeMap<Arc<str>, Vec<ChannelId>>,
+    bridges: Vec<Bridge>,
+    urgent: HashSet<ChannelId>,
+    /// The slots of the channels that the tick visits.
+    awake: Vec<usize>,
     next_tick: Instant,
     next_ssrc: u32,
     next_serial: u64,
@@ -46,14 +57,24 @@ impl Switch {
     /// Circuits take their SSRCs from `first_ssrc` on. It should differ at each start.
     pub fn new(now: Instant, settings: Settings, first_ssrc: u32) -> Self {
         Self {
-            fabric: Fabric { settings, lines: Slab::new(), mixer: Mixer::default(), out: Outbox::default() },
+            fabric: Fabric {
+                settings,
+                lines: Slab::new(),
+                mixer: Mixer::default(),
+                audience: Audience::default(),
+                serials: Serials::default(),
+                out: Outbox::default(),
+            },
             channels: Slab::new(),
             seats: Slab::new(),
             line_slots: HashMap::new(),
             channel_slots: HashMap::new(),
             merges: HashMap::new(),
             forwards: Forwards::default(),
-            unsettled: Vec::new(),
+            patches: BTreeMap::new(),
+            bridges: Vec::new(),
+            urgent: HashSet::new(),
+            awake: Vec::new(),
             next_tick: now + FRAME_PERIOD,
             next_ssrc: first_ssrc,
             next_serial: 0,
@@ -84,10 +105,29 @@ impl Switch {
                 self.next_ssrc = self.next_ssrc.wrapping_add(1);
                 self.forwards.set(id, channel, to, self.next_ssrc);
             }
-            Order::Patch { .. } | Order::Urgent { .. } | Order::Intercom { .. } | Order::Talker { .. } => {}
+            Order::Patch { id, channels } => {
+                if channels.len() < 2 {
+                    self.patches.remove(&id);
+                } else {
+                    self.patches.insert(id, channels);
+                }
+                self.rebuild_bridges(now);
+            }
+            Order::Urgent { channel, on } => self.set_urgent(channel, on),
+            Order::Intercom { channel } => {
+                let slot = self.channel_slot(&channel);
+                self.channels[slot].make_intercom(now, &mut self.fabric);
+                self.settle(now, slot);
+            }
+            Order::Talker { channel, address } => {
+                if let Some(&slot) = self.channel_slots.get(self.carrier(&channel)) {
+                    self.channels[slot].name_talker(now, address, &mut self.fabric);
+                }
+            }
             Order::Remove { channel } => {
                 self.fabric.mixer.forget(&channel);
                 self.merge(now, &channel, None);
+                self.set_urgent(channel.clone(), false);
                 if let Some(&slot) = self.channel_slots.get(&channel) {
                     self.channels[slot].removed = true;
                     self.detach(now, slot, Reason::Unavailable);
@@ -117,8 +157,11 @@ impl Switch {
         if !channel.jitter.insert(now, &packet, received != Received::Stale) {
             self.statistics.discarded_frames += 1;
         }
-        if channel.follow(now, &mut self.fabric) {
+        channel.follow(now, &mut self.fabric);
+        if channel.has_idle_member {
             self.settle(now, slot);
+        } else if channel.is_busy() {
+            self.wake(slot);
         }
         Ok(())
     }
@@ -137,6 +180,7 @@ impl Switch {
     pub fn shut_down(&mut self, now: Instant) {
         for (_, channel) in &mut self.channels {
             channel.end_presses(now, Reason::Unavailable, &mut self.fabric, |_| true);
+            channel.end_reception(&mut self.fabric);
         }
     }
 
@@ -174,24 +218,6 @@ impl Switch {
         self.statistics
     }
 
-    fn tick(&mut self, now: Instant) {
-        for (slot, channel) in &mut self.channels {
-            if channel.tick(now, &mut self.fabric) {
-                self.unsettled.push(slot);
-            }
-        }
-        let Fabric { mixer, out, .. } = &mut self.fabric;
-        self.forwards.tick(|channel| mixer.sounded(self.merges.get(channel).unwrap_or(channel)), out);
-        mixer.finish_tick(now, out);
-        while let Some(slot) = self.unsettled.pop() {
-            self.settle(now, slot);
-        }
-        // After the voice, which makes a keep-alive needless.
-        for (_, line) in &mut self.fabric.lines {
-            line.tick(now, &mut self.fabric.out);
-        }
-    }
-
     fn route(&mut self, now: Instant, channel: &ChannelId, gate: SocketAddr) {
         let line = self.line_slot(now, gate);
         if self.fabric.lines[line].channel.is_some_and(|slot| self.channels[slot].id == *channel) {
@@ -208,7 +234,7 @@ impl Switch {
         if self.merges.get(channel) == into.as_ref() {
             return;
         }
-        let from = self.channel_slot(&self.carrier(channel).clone());
+        let from = self.carrier_slot(channel);
         let to = self.channel_slot(into.as_ref().unwrap_or(channel));
         match into {
             Some(into) => self.merges.insert(channel.clone(), into),
@@ -224,6 +250,7 @@ impl Switch {
         if to != from {
             self.settle(now, to);
         }
+        self.rebuild_bridges(now);
     }
 
     /// The channel whose gate carries this one.
@@ -249,7 +276,10 @@ impl Switch {
             self.reseat(position, slot);
             self.free_if_done(position);
         }
-        if self.channels[slot].is_unused() {
+        self.channels[slot].has_idle_member = false;
+        if self.channels[slot].is_busy() {
+            self.wake(slot);
+        } else if self.channels[slot].is_unused() {
             self.channel_slots.remove(&self.channels.remove(slot).id);
         }
     }
@@ -262,9 +292,23 @@ impl Switch {
     }
 
     fn channel_slot(&mut self, id: &ChannelId) -> usize {
-        *self
-            .channel_slots
-            .entry(id.clone())
-            .or_insert_with(|| self.channels.insert(Channel::new(id.clone())))
+        if let Some(&slot) = self.channel_slots.get(id) {
+            return slot;
+        }
+        let is_urgent = self.urgent.iter().any(|name| self.carrier(name) == id);
+        let slot = self.channels.insert(Channel::new(id.clone(), is_urgent));
+        self.channel_slots.insert(id.clone(), slot);
+        slot
+    }
+
+    fn carrier_slot(&mut self, name: &ChannelId) -> usize {
+        self.channel_slot(&self.carrier(name).clone())
+    }
+
+    fn set_urgent(&mut self, channel: ChannelId, on: bool) {
+        let changed = if on { self.urgent.insert(channel) } else { self.urgent.remove(&channel) };
+        if changed {
+            self.spread_urgency();
+        }
     }
 }

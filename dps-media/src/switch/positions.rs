@@ -3,12 +3,11 @@
 use std::sync::Arc;
 use std::time::{Duration, Instant};
 
-use r6dc_r6::i1::Frame;
-
 use super::Switch;
+use super::talking::Alert;
 use crate::channel::Listening;
 use crate::floor::Press;
-use crate::{ChannelId, Event, FloorState, Notice, PositionId, Reason, Request};
+use crate::{ChannelId, Event, Notice, PositionId, Reason, Request};
 
 /// The most channels that one position may use at once.
 pub const MOST_CHANNELS: usize = 256;
@@ -17,7 +16,10 @@ pub const MOST_CHANNELS: usize = 256;
 #[derive(Debug)]
 pub(super) struct Seat {
     id: PositionId,
-    name: Arc<str>,
+    pub name: Arc<str>,
+    /// Of the speech that it sends now. Each press and release starts another.
+    pub passage: u64,
+    pub alert: Option<Alert>,
     /// The slots of the channels that it is a member of.
     pub channels: Vec<usize>,
     /// It has closed, and stays only until its last speech is sent.
@@ -29,7 +31,7 @@ impl Switch {
     pub fn open_position(&mut self, name: Arc<str>) -> PositionId {
         self.next_serial += 1;
         let id = PositionId { slot: self.seats.vacant_key(), serial: self.next_serial };
-        self.seats.insert(Seat { id, name, channels: Vec::new(), closed: false });
+        self.seats.insert(Seat { id, name, passage: 0, alert: None, channels: Vec::new(), closed: false });
         self.fabric.mixer.open(id);
         id
     }
@@ -65,13 +67,14 @@ impl Switch {
                 None => self.fabric.out.notify(position, Notice::Monitoring { channel, on: false }),
             },
             Request::Select { channels } => self.select(now, position, &channels),
-            Request::Ptt { channel, on: true } => self.press(now, position, channel),
+            Request::Ptt { channel, on: true } => self.press(now, position, &channel),
             Request::Ptt { channel, on: false } => {
                 if let Some(slot) = self.membership(position, &channel) {
                     self.release(now, position, slot, &channel);
                 }
             }
-            Request::Override { .. } | Request::Alert { .. } => {}
+            Request::Override { channel } => self.override_floor(now, position, &channel),
+            Request::Alert { channel, tone } => self.alert(now, position, &channel, tone),
             Request::Volume { channel, gain_db, muted } => {
                 self.fabric.mixer.set_volume(position, channel, gain_db, muted, &mut self.fabric.out);
             }
@@ -81,22 +84,10 @@ impl Switch {
             Request::Levelling { on } => self.fabric.mixer.set_levelling(position, on),
             Request::Abandon { channel } => {
                 if let Some(slot) = self.membership(position, &channel) {
-                    let own = |press: &Press| press.talker == position && press.names.contains(&channel);
+                    let own = |press: &Press| press.is_by(position) && press.names.contains(&channel);
                     self.channels[slot].end_presses(now, Reason::Unavailable, &mut self.fabric, own);
                     self.leave(now, position, slot, &channel);
                 }
-            }
-        }
-    }
-
-    /// Takes a frame from the microphone, for every channel on which the position holds PTT.
-    pub fn handle_speech(&mut self, now: Instant, position: PositionId, frame: &Frame) {
-        if !self.is_open(position) {
-            return;
-        }
-        for &slot in &self.seats[position.slot].channels {
-            if let Some(press) = self.channels[slot].held_press(position) {
-                press.speak(now, frame, &self.fabric.settings);
             }
         }
     }
@@ -109,7 +100,7 @@ impl Switch {
         }
     }
 
-    fn is_open(&self, position: PositionId) -> bool {
+    pub(super) fn is_open(&self, position: PositionId) -> bool {
         self.seats.get(position.slot).is_some_and(|seat| seat.id == position && !seat.closed)
     }
 
@@ -123,7 +114,7 @@ impl Switch {
         }
     }
 
-    fn membership(&self, position: PositionId, channel: &ChannelId) -> Option<usize> {
+    pub(super) fn membership(&self, position: PositionId, channel: &ChannelId) -> Option<usize> {
         let slot = *self.channel_slots.get(self.carrier(channel))?;
         self.channels[slot].names(position).any(|name| name == channel).then_some(slot)
     }
@@ -143,13 +134,18 @@ impl Switch {
             self.fabric.out.notify(position, Notice::TooManyChannels { channel: channel.clone() });
             return None;
         }
-        let slot = self.channel_slot(&self.carrier(channel).clone());
+        let slot = self.carrier_slot(channel);
         self.channels[slot].admit(position, channel, &mut self.fabric.out);
         self.reseat(position, slot);
         Some(slot)
     }
 
-    fn monitor(&mut self, position: PositionId, channel: &ChannelId, confirm: bool) -> Option<usize> {
+    pub(super) fn monitor(
+        &mut self,
+        position: PositionId,
+        channel: &ChannelId,
+        confirm: bool,
+    ) -> Option<usize> {
         let slot = self.join(position, channel)?;
         self.channels[slot]
             .listen(position, channel, confirm, &mut self.fabric.out, |listening| listening.monitored = true);
@@ -182,21 +178,5 @@ impl Switch {
     fn set_selected(&mut self, position: PositionId, slot: usize, name: &ChannelId, selected: bool) {
         self.channels[slot]
             .listen(position, name, false, &mut self.fabric.out, |listening| listening.selected = selected);
-    }
-
-    fn press(&mut self, now: Instant, position: PositionId, channel: ChannelId) {
-        if let Some(slot) = self.monitor(position, &channel, false) {
-            self.channels[slot].press(now, position, &channel, &mut self.fabric.out);
-            self.settle(now, slot);
-        } else {
-            let denial =
-                Notice::Floor { channel, state: FloorState::Denied, reason: Some(Reason::Unavailable) };
-            self.fabric.out.notify(position, denial);
-        }
-    }
-
-    fn release(&mut self, now: Instant, position: PositionId, slot: usize, name: &ChannelId) {
-        self.channels[slot].release(position, name, &mut self.fabric.out);
-        self.settle(now, slot);
     }
 }

@@ -7,5 +7,6 @@ mod forwarding;
 mod listening;
 mod merging;
 mod mixing;
+mod patching;
 mod room;
 mod thread;

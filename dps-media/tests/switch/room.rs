@@ -97,7 +97,7 @@ impl Gate {
 pub struct Room {
     pub now: Instant,
     pub switch: Switch,
-    pub gates: [Gate; 2],
+    pub gates: Vec<Gate>,
     pub events: Vec<Event>,
     audio: BTreeMap<PositionId, Vec<StereoFrame>>,
 }
@@ -109,7 +109,7 @@ impl Room {
         let gates = [5000, 5001].map(|port| Gate::new(now, ([127, 0, 0, 1], port).into()));
         let mut switch = Switch::new(now, Settings::default(), 1);
         gates.iter().for_each(|gate| switch.handle_order(now, Order::OpenCircuit { gate: gate.address }));
-        let mut room = Self { now, switch, gates, events: Vec::new(), audio: BTreeMap::new() };
+        let mut room = Self { now, switch, gates: gates.into(), events: Vec::new(), audio: BTreeMap::new() };
         room.route(FIRE, FIRE);
         room.route(POLICE, POLICE);
         room

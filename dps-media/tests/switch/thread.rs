@@ -76,6 +76,10 @@ async fn a_stalled_position_loses_its_oldest_audio_no_notice_and_delays_nobody()
 
     assert!(matches!(unread.next().await, Some(Output::Notice(Notice::Wanted { on: true, .. }))));
     assert!(matches!(unread.next().await, Some(Output::Notice(Notice::Monitoring { on: true, .. }))));
+    for on in [true, false] {
+        let colleague = Notice::Colleague { channel: "fire".into(), name: "desk".into(), on };
+        assert!(matches!(unread.next().await, Some(Output::Notice(notice)) if notice == colleague));
+    }
     for (counter, expected) in (0..).zip(&words).skip(16) {
         let Some(Output::Audio(frame)) = unread.next().await else { panic!("no frame {counter}") };
         assert_eq!((frame.counter, &frame.left), (counter, expected));
