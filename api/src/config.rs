@@ -35,6 +35,8 @@ pub struct Config {
     pub rtp: SocketAddr,
     #[serde(default)]
     pub floor: Settings,
+    #[serde(default)]
+    pub recording: r6dc_recorder::Settings,
     #[serde(default, rename = "network")]
     pub networks: Vec<NetworkConfig>,
     /// By address as it is written, so that two spellings of one address can be refused.
@@ -73,6 +75,7 @@ impl Validate for Config {
         if self.networks.is_empty() {
             return Err(ConfigError::invalid("network", "add a [[network]] section with an id and a dac"));
         }
+        self.recording.validate()?;
         self.networks.iter().try_for_each(Validate::validate)?;
         check_unique("network.id", self.networks.iter().map(|network| &network.id))?;
         check_unique("network.dac", self.networks.iter().map(|network| &network.dac))?;
@@ -108,6 +111,7 @@ mod tests {
             ("\"main\"", "\"a/b\"", "network.id"),
             ("group = 102", "group = 101", "network.talkgroup.group"),
             ("[10, 11]", "[10, 10]", "network.merge_channels"),
+            ("keep_days = 90", "keep_days = 0", "recording.keep_days"),
             ("version = 3", "version = 4", "network.version"),
             ("101510002 =", "10151 =", "aliases.10151"),
             ("101510002 =", "\"101 5 10 001\" =", "101510001 is used twice"),

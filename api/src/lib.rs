@@ -3,6 +3,7 @@
 mod config;
 mod media;
 mod position;
+mod recording;
 mod routes;
 mod server;
 
