@@ -1,5 +1,6 @@
 //! The r6dc centre: the DCS and the DPS behind an HTTP and WebSocket API.
 
+mod auth;
 mod config;
 mod media;
 mod position;

@@ -76,6 +76,7 @@ pub(crate) fn router(centre: Centre, position: axum::routing::MethodRouter, toke
         .merge(directory::routes())
         .with_state(centre)
         .route("/position", position)
+        .route_layer(from_fn(crate::auth::identify))
         .route_layer(from_fn_with_state(token, require_token));
     Router::new()
         .nest("/api/v1", features)

@@ -4,6 +4,7 @@ mod address;
 mod identity;
 mod mode;
 mod priority;
+mod scope;
 mod short_message;
 
 pub use address::{Address, AddressError, SubAddress};
@@ -12,4 +13,5 @@ pub use identity::{
 };
 pub use mode::SystemMode;
 pub use priority::{CallPriority, TransmitPriority};
+pub use scope::Scope;
 pub use short_message::{FunctionalAddress, Recipient, StatusContent};
