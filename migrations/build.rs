@@ -1,5 +1,6 @@
-//! A new migration changes no Rust source, so Cargo must watch the folder.
+//! A new migration changes no Rust source, so Cargo must watch the folders.
 
 fn main() {
     println!("cargo::rerun-if-changed=sqlite");
+    println!("cargo::rerun-if-changed=postgres");
 }

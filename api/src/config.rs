@@ -12,6 +12,7 @@ use r6dc_service::{
     Token,
     config::{ConfigError, Validate, check_unique},
 };
+use r6dc_store::Location;
 use r6dc_tetrapol::Address;
 use serde::Deserialize;
 
@@ -31,6 +32,7 @@ pub struct Config {
     pub token: Token,
     #[serde(default = "default_data_dir")]
     pub data_dir: PathBuf,
+    database: Option<Location>,
     #[serde(default = "loopback::<0>")]
     pub rtp: SocketAddr,
     #[serde(default)]
@@ -53,6 +55,11 @@ fn default_data_dir() -> PathBuf {
 }
 
 impl Config {
+    /// PostgreSQL if the file gives a URL, and otherwise SQLite in the data folder.
+    pub fn database(&self) -> Location {
+        self.database.clone().unwrap_or_else(|| Location::from(&self.data_dir))
+    }
+
     pub(crate) fn directory(&self) -> Result<Directory, ConfigError> {
         let entries = self.aliases.iter().map(|(address, alias)| match address.parse::<Address>() {
             Ok(address) => Ok((address, alias.clone())),

@@ -37,6 +37,7 @@ use r6dc_service::{
     http::{as_problems, require_token},
 };
 use serde::Serialize;
+use utoipa_axum::router::OpenApiRouter;
 
 const LARGEST_BODY: usize = 64 * 1024;
 
@@ -49,6 +50,7 @@ pub(crate) struct Centre {
     pub dcs: DcsHandle,
     pub dps: r6dc_dps_media::Dps,
     pub store: Store,
+    pub database: r6dc_store::Database,
     pub recordings: r6dc_recorder::Library,
     pub directory: Arc<Directory>,
 }
@@ -58,8 +60,9 @@ struct Health {
     status: &'static str,
 }
 
-pub(crate) fn router(centre: Centre, position: axum::routing::MethodRouter, token: Token) -> Router {
-    let features = Router::new()
+/// The routes under `/api/v1`, each with its part of the OpenAPI document.
+pub(crate) fn features() -> OpenApiRouter<Centre> {
+    OpenApiRouter::new()
         .merge(events::routes())
         .merge(calls::routes())
         .merge(callbacks::routes())
@@ -74,6 +77,10 @@ pub(crate) fn router(centre: Centre, position: axum::routing::MethodRouter, toke
         .merge(recordings::routes())
         .merge(trace::routes())
         .merge(directory::routes())
+}
+
+pub(crate) fn router(centre: Centre, position: axum::routing::MethodRouter, token: Token) -> Router {
+    let features = Router::from(features())
         .with_state(centre)
         .route("/position", position)
         .route_layer(from_fn(crate::auth::identify))

@@ -70,7 +70,8 @@ impl Server {
         let directory = config.directory()?;
         let (listener, address) = listen_tcp("the centre's API", config.listen).await?;
         let (socket, rtp_address) = bind_udp("the centre's voice circuits", config.rtp)?;
-        let store = Store::open(&config.data_dir).await?;
+        let store = Store::open_at(&config.data_dir, config.database()).await?;
+        let database = store.database();
         let stop = CancellationToken::new().drop_guard();
         let (folder, names) = (config.data_dir.join("recordings"), CurrentNames::new(directory.clone()));
         let Parts { recorder, tap, library: recordings, reports: recorder_reports } =
@@ -84,7 +85,7 @@ impl Server {
         };
         let (driver, dcs, orders) = Driver::new(settings, store.clone());
         let centre =
-            Centre { dcs: dcs.clone(), dps: dps.clone(), store, recordings, directory: Arc::new(directory) };
+            Centre { dcs: dcs.clone(), dps: dps.clone(), store, database, recordings, directory: Arc::new(directory) };
         let (position_cut, cut) = watch::channel(false);
         let router = routes::router(centre, position::route(dcs.clone(), dps.clone(), cut), config.token);
         Ok(Self {

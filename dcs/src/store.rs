@@ -1,4 +1,4 @@
-//! What the centre keeps, in SQLite. Changes wait in memory, so that a slow or failed disk holds up no call.
+//! What the centre keeps, in its database. Changes wait in memory, so that a slow or failed disk holds up no call.
 
 mod changes;
 mod database;
@@ -14,7 +14,7 @@ use std::{
 };
 
 use r6dc_service::Backoff;
-use sqlx::SqlitePool;
+use r6dc_store::{Database, Location};
 use tokio::sync::{Notify, watch};
 use tokio_util::sync::CancellationToken;
 
@@ -34,18 +34,10 @@ pub enum StoreError {
     Folder { path: PathBuf, cause: io::Error },
     #[error("another centre is using the data folder {}", .0.display())]
     InUse(PathBuf),
-    #[error("cannot open the database {}: {cause}", path.display())]
-    Open { path: PathBuf, cause: sqlx::Error },
-    #[error("the database failed: {0}")]
-    Database(Arc<sqlx::Error>),
+    #[error(transparent)]
+    Database(#[from] r6dc_store::Error),
     #[error("the database does not answer")]
     Stalled,
-}
-
-impl From<sqlx::Error> for StoreError {
-    fn from(error: sqlx::Error) -> Self {
-        Self::Database(Arc::new(error))
-    }
 }
 
 #[derive(Debug, Clone)]
@@ -53,7 +45,7 @@ pub struct Store(Arc<Shared>);
 
 #[derive(Debug)]
 struct Shared {
-    pool: SqlitePool,
+    database: Database,
     first_number: i64,
     memory: Mutex<Memory>,
     changed: Notify,
@@ -84,18 +76,22 @@ struct Progress {
     /// How many changes are on disk.
     written: u64,
     /// Of the last attempt.
-    failure: Option<Arc<sqlx::Error>>,
+    failure: Option<r6dc_store::Error>,
 }
 
 impl Store {
     /// Opens or makes the database in `folder`, and closes the calls that a crash left open.
     pub async fn open(folder: &Path) -> Result<Self, StoreError> {
+        Self::open_at(folder, folder.into()).await
+    }
+
+    /// The same, with the database at `location`.
+    pub async fn open_at(folder: &Path, location: Location) -> Result<Self, StoreError> {
         let lock = lock(folder)?;
-        let path = folder.join("centre.db");
-        let (pool, first_number, saved) =
-            database::start_run(&path).await.map_err(|cause| StoreError::Open { path, cause })?;
+        let database = Database::open(location).await?;
+        let (first_number, saved) = database::start_run(&database).await?;
         Ok(Self(Arc::new(Shared {
-            pool,
+            database,
             first_number,
             memory: Mutex::new(Memory { saved, ..Memory::default() }),
             changed: Notify::new(),
@@ -111,8 +107,8 @@ impl Store {
     }
 
     /// For a part of the centre that keeps tables of its own.
-    pub fn database(&self) -> SqlitePool {
-        self.0.pool.clone()
+    pub fn database(&self) -> Database {
+        self.0.database.clone()
     }
 
     /// A record that has changed lately is found without the database.
@@ -123,7 +119,10 @@ impl Store {
         {
             return Ok(Some(record.clone()));
         }
-        Ok(database::up_to::<R>(&self.0.pool, number, 1).await?.into_iter().find(|it| it.number() == number))
+        Ok(database::up_to::<R>(&self.0.database, number, 1)
+            .await?
+            .into_iter()
+            .find(|it| it.number() == number))
     }
 
     /// Up to `limit` records older than `before`, open or not, newest first.
@@ -135,7 +134,7 @@ impl Store {
                 R::among(changes).range(..=newest).rev().take(limit.into()).map(|(_, it)| it.clone()),
             );
         }
-        found.extend(database::up_to(&self.0.pool, newest, limit).await?);
+        found.extend(database::up_to(&self.0.database, newest, limit).await?);
         // The sort is stable, so the latest version of a record stays.
         found.sort_by_key(|record| std::cmp::Reverse(record.number()));
         found.dedup_by_key(|record| record.number());
@@ -211,12 +210,12 @@ impl Store {
                 }
                 Err(error) => {
                     tracing::error!("cannot write to the database: {error}");
-                    self.0.progress.send_modify(|progress| progress.failure = Some(Arc::new(error)));
+                    self.0.progress.send_modify(|progress| progress.failure = Some(error));
                     stop.run_until_cancelled(tokio::time::sleep(backoff.next_delay())).await;
                 }
             }
             if last {
-                self.0.pool.close().await;
+                self.0.database.close().await;
                 // Closing the file would unlock it too, but a clone of the store may keep it open.
                 let _ = self.0.lock.unlock();
                 return;
@@ -231,10 +230,10 @@ impl Store {
         }
     }
 
-    async fn write(&self) -> sqlx::Result<()> {
+    async fn write(&self) -> r6dc_store::Result<()> {
         let failed_before = self.memory().writing.clone();
         if let Some(batch) = failed_before {
-            database::save(&self.0.pool, &batch).await?;
+            database::save(&self.0.database, &batch).await?;
         }
         let (batch, count) = {
             let mut memory = self.memory();
@@ -242,7 +241,7 @@ impl Store {
             memory.writing = Some(batch.clone());
             (batch, memory.count)
         };
-        database::save(&self.0.pool, &batch).await?;
+        database::save(&self.0.database, &batch).await?;
         self.memory().writing = None;
         self.0.progress.send_replace(Progress { written: count, failure: None });
         Ok(())

@@ -22,9 +22,9 @@ CREATE TABLE emergencies (
     body TEXT NOT NULL
 ) STRICT;
 
-CREATE INDEX unfinished_calls ON calls (id) WHERE unfinished;
-CREATE INDEX unfinished_messages ON messages (id) WHERE unfinished;
-CREATE INDEX unfinished_emergencies ON emergencies (id) WHERE unfinished;
+CREATE INDEX unfinished_calls ON calls (id) WHERE unfinished = 1;
+CREATE INDEX unfinished_messages ON messages (id) WHERE unfinished = 1;
+CREATE INDEX unfinished_emergencies ON emergencies (id) WHERE unfinished = 1;
 
 -- Only the requests that still wait.
 CREATE TABLE callbacks (

@@ -1,8 +1,8 @@
 //! All the recorder's SQL. It keeps to what SQLite and PostgreSQL share. Times are microseconds since 1970.
 
 use jiff::Timestamp;
+use r6dc_store::{Database, Error, Json, Result, Value, sql};
 use serde::{Deserialize, Serialize};
-use sqlx::{QueryBuilder, SqlitePool};
 
 use crate::{
     Recording, RecordingId,
@@ -50,97 +50,92 @@ impl TryFrom<String> for Cursor {
 }
 
 #[derive(Debug, Clone)]
-pub(crate) struct Index(pub SqlitePool);
+pub(crate) struct Index(pub Database);
 
 impl Index {
     /// Takes each recording with the size of its file. Gives those that were not there already.
-    pub async fn add(&self, recordings: &[(Recording, u64)]) -> sqlx::Result<Vec<RecordingId>> {
+    pub async fn add(&self, recordings: &[(Recording, u64)]) -> Result<Vec<RecordingId>> {
         let mut query =
-            QueryBuilder::new("INSERT INTO recordings (id, channel, talker, started, ended, bytes, body) ");
-        query.push_values(recordings, |mut row, (recording, bytes)| {
-            row.push_bind(recording.id.0)
-                .push_bind(recording.channel.clone())
-                .push_bind(recording.talker.clone())
-                .push_bind(recording.started.as_microsecond())
-                .push_bind(recording.ended.as_microsecond())
-                .push_bind(*bytes as i64)
-                .push_bind(serde_json::to_string(recording).expect("a recording holds only plain data"));
-        });
-        query.push(" ON CONFLICT (id) DO NOTHING RETURNING id");
-        let added = query.build_query_scalar().persistent(false).fetch_all(&self.0).await?;
+            sql("INSERT INTO recordings (id, channel, talker, started, ended, bytes, body) VALUES ");
+        for (index, (recording, bytes)) in recordings.iter().enumerate() {
+            let row: [Value; _] = [
+                recording.id.0.into(),
+                recording.channel.as_str().into(),
+                recording.talker.as_deref().into(),
+                recording.started.as_microsecond().into(),
+                recording.ended.as_microsecond().into(),
+                (*bytes as i64).into(),
+                Json(recording).into(),
+            ];
+            query = query.push(if index == 0 { "" } else { ", " }).push_list(row);
+        }
+        let added = query.push(" ON CONFLICT (id) DO NOTHING RETURNING id").once().all(&self.0).await?;
         Ok(added.into_iter().map(RecordingId).collect())
     }
 
-    pub async fn get(&self, id: RecordingId) -> sqlx::Result<Option<Recording>> {
-        let query = sqlx::query_scalar("SELECT body FROM recordings WHERE id = $1").bind(id.0);
-        query.fetch_optional(&self.0).await?.map(decode).transpose()
+    pub async fn get(&self, id: RecordingId) -> Result<Option<Recording>> {
+        let query = sql("SELECT body FROM recordings WHERE id = $1").bind(id.0);
+        Ok(query.optional(&self.0).await?.map(|Json(recording)| recording))
     }
 
-    pub async fn last_on(&self, channel: &str) -> sqlx::Result<Option<Recording>> {
-        let query =
-            sqlx::query_scalar("SELECT body FROM recordings WHERE channel = $1 ORDER BY id DESC LIMIT 1");
-        query.bind(channel).fetch_optional(&self.0).await?.map(decode).transpose()
+    pub async fn last_on(&self, channel: &str) -> Result<Option<Recording>> {
+        let query = sql("SELECT body FROM recordings WHERE channel = $1 ORDER BY id DESC LIMIT 1");
+        Ok(query.bind(channel).optional(&self.0).await?.map(|Json(recording)| recording))
     }
 
     /// Newest first.
-    pub async fn list(
-        &self,
-        filter: &Filter,
-        cursor: Option<Cursor>,
-        most: u32,
-    ) -> sqlx::Result<Vec<Recording>> {
+    pub async fn list(&self, filter: &Filter, cursor: Option<Cursor>, most: u32) -> Result<Vec<Recording>> {
         // One upper bound for both `to` and the cursor, so that the database starts at the nearer.
         let to = (filter.to.map_or(i64::MAX, Timestamp::as_microsecond), i64::MIN);
         let (started, id) = cursor.map_or(to, |cursor| to.min((cursor.started, cursor.id)));
-        let mut query = QueryBuilder::new("SELECT body FROM recordings WHERE (started, id) < (");
-        query.push_bind(started).push(", ").push_bind(id).push(")");
+        let mut query =
+            sql("SELECT body FROM recordings WHERE (started, id) < ($1, $2)").bind(started).bind(id);
         if let Some(channel) = &filter.channel {
-            query.push(" AND channel = ").push_bind(channel.clone());
+            query = query.push(" AND channel = ").push_bind(channel);
         }
         if let Some(talker) = &filter.talker {
-            query.push(" AND talker = ").push_bind(talker.clone());
+            query = query.push(" AND talker = ").push_bind(talker);
         }
         if let Some(from) = filter.from.map(Timestamp::as_microsecond) {
-            query.push(" AND ended > ").push_bind(from);
-            query.push(" AND started > ").push_bind(from - MOST_SAMPLES as i64 * MICROS_PER_SAMPLE);
+            query = query.push(" AND ended > ").push_bind(from);
+            query = query.push(" AND started > ").push_bind(from - MOST_SAMPLES as i64 * MICROS_PER_SAMPLE);
         }
-        query.push(" ORDER BY started DESC, id DESC LIMIT ").push_bind(i64::from(most));
-        query.build_query_scalar().fetch_all(&self.0).await?.into_iter().map(decode).collect()
+        let found = query.push(" ORDER BY started DESC, id DESC LIMIT ").push_bind(most).all(&self.0).await?;
+        Ok(found.into_iter().map(|Json(recording)| recording).collect())
     }
 
-    pub async fn total_bytes(&self) -> sqlx::Result<u64> {
-        let sql = "SELECT CAST(coalesce(sum(bytes), 0) AS BIGINT) FROM recordings";
-        Ok(sqlx::query_scalar::<_, i64>(sql).fetch_one(&self.0).await? as u64)
+    pub async fn total_bytes(&self) -> Result<u64> {
+        let query = sql("SELECT CAST(coalesce(sum(bytes), 0) AS BIGINT) FROM recordings");
+        Ok(query.one::<i64>(&self.0).await? as u64)
     }
 
     /// The first that were made, each with the size of its file.
-    pub async fn oldest(&self, most: u32) -> sqlx::Result<Vec<(Place, u64)>> {
-        let query = sqlx::query_as("SELECT id, started, bytes FROM recordings ORDER BY id LIMIT $1");
-        query.bind(i64::from(most)).fetch_all(&self.0).await?.into_iter().map(sized_place).collect()
+    pub async fn oldest(&self, most: u32) -> Result<Vec<(Place, u64)>> {
+        let query = sql("SELECT id, started, bytes FROM recordings ORDER BY id LIMIT $1");
+        query.bind(most).all(&self.0).await?.into_iter().map(sized_place).collect()
     }
 
-    pub async fn ended_before(&self, time: Timestamp, most: u32) -> sqlx::Result<Vec<(Place, u64)>> {
-        let sql = "SELECT id, started, bytes FROM recordings WHERE started < $1 AND ended < $1 \
-                   ORDER BY started LIMIT $2";
-        let query = sqlx::query_as(sql).bind(time.as_microsecond()).bind(i64::from(most));
-        query.fetch_all(&self.0).await?.into_iter().map(sized_place).collect()
+    pub async fn ended_before(&self, time: Timestamp, most: u32) -> Result<Vec<(Place, u64)>> {
+        let query = sql("SELECT id, started, bytes FROM recordings WHERE started < $1 AND ended < $1 \
+                         ORDER BY started LIMIT $2");
+        query
+            .bind(time.as_microsecond())
+            .bind(most)
+            .all(&self.0)
+            .await?
+            .into_iter()
+            .map(sized_place)
+            .collect()
     }
 
-    pub async fn remove(&self, ids: &[RecordingId]) -> sqlx::Result<()> {
-        let mut query = QueryBuilder::new("DELETE FROM recordings WHERE id IN (");
-        let mut list = query.separated(", ");
-        for id in ids {
-            list.push_bind(id.0);
-        }
-        query.push(")").build().persistent(false).execute(&self.0).await.map(drop)
+    pub async fn remove(&self, ids: &[RecordingId]) -> Result<()> {
+        let query = sql("DELETE FROM recordings WHERE id IN ").push_list(ids.iter().map(|id| id.0));
+        query.once().run(&self.0).await.map(drop)
     }
 }
 
-fn sized_place((id, started, bytes): (i64, i64, i64)) -> sqlx::Result<(Place, u64)> {
-    let started = Timestamp::from_microsecond(started).map_err(|error| sqlx::Error::Decode(error.into()))?;
+fn sized_place((id, started, bytes): (i64, i64, i64)) -> Result<(Place, u64)> {
+    let started =
+        Timestamp::from_microsecond(started).map_err(|error| Error::Unexpected(error.to_string()))?;
     Ok((Place { id: RecordingId(id), started }, bytes as u64))
-}
-
-fn decode(body: String) -> sqlx::Result<Recording> {
-    serde_json::from_str(&body).map_err(|error| sqlx::Error::Decode(error.into()))
 }

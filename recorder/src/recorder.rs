@@ -10,7 +10,7 @@ use std::{
 
 use jiff::Timestamp;
 use r6dc_dps_media::{TapReceiver, TapSender, tap_queue};
-use sqlx::SqlitePool;
+use r6dc_store::Database;
 use tokio::sync::{mpsc, oneshot};
 use tokio_util::sync::CancellationToken;
 
@@ -55,7 +55,7 @@ impl Recorder {
     pub fn start(
         settings: Settings,
         folder: PathBuf,
-        database: SqlitePool,
+        database: Database,
         first_number: i64,
         names: impl Names + 'static,
     ) -> io::Result<Parts> {

@@ -13,7 +13,6 @@ use std::{
 
 use audio_codec_algorithms::decode_alaw;
 use r6dc_dps_media::{Source, Tap};
-use sqlx::{SqlitePool, sqlite::SqliteConnectOptions};
 use tempfile::TempDir;
 use tokio::sync::mpsc;
 
@@ -53,12 +52,10 @@ struct Rig {
 impl Rig {
     async fn new(settings: Settings) -> Self {
         let root = TempDir::new().unwrap();
-        let options = SqliteConnectOptions::new().filename(root.path().join("db")).create_if_missing(true);
-        let pool = SqlitePool::connect_with(options.pragma("synchronous", "off")).await.unwrap();
-        r6dc_migrations::SQLITE.run(&pool).await.unwrap();
+        let database = r6dc_store::Database::for_tests().await;
         let folder = Folder::new(root.path().join("audio"));
         assert_eq!(folder.list_pending().unwrap(), []);
-        let library = Library { folder: folder.clone(), index: Index(pool), ledger: Arc::default() };
+        let library = Library { folder: folder.clone(), index: Index(database), ledger: Arc::default() };
         let (sender, reports) = mpsc::unbounded_channel();
         let reporter = || Reporter::new(sender.clone());
         Self {
@@ -132,7 +129,7 @@ impl Rig {
     }
 
     async fn sql(&self, statement: &'static str) {
-        sqlx::query(statement).execute(&self.library.index.0).await.unwrap();
+        r6dc_store::sql(statement).run(&self.library.index.0).await.unwrap();
     }
 }
 
