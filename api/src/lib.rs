@@ -3,6 +3,7 @@
 mod auth;
 mod config;
 mod media;
+mod openapi;
 mod position;
 mod recording;
 mod routes;

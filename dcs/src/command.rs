@@ -6,6 +6,7 @@ use r6dc_tetrapol::{
     TransmitPriority,
 };
 use serde::{Deserialize, Deserializer, Serialize};
+use utoipa::ToSchema;
 
 use crate::{
     CallId, CallView, CallbackId, ChannelId, ChannelView, EmergencyId, EmergencyView, GateView, MessageView,
@@ -82,7 +83,7 @@ pub enum Outcome {
 }
 
 /// A private call to place.
-#[derive(Debug, Clone, Default, PartialEq, Eq, Deserialize)]
+#[derive(Debug, Clone, Default, PartialEq, Eq, Deserialize, ToSchema)]
 #[serde(deny_unknown_fields)]
 pub struct Dial {
     /// One to four addresses.
@@ -96,28 +97,28 @@ pub struct Dial {
     pub network: Option<NetworkId>,
 }
 
-#[derive(Debug, Clone, PartialEq, Eq, Deserialize)]
+#[derive(Debug, Clone, PartialEq, Eq, Deserialize, ToSchema)]
 #[serde(deny_unknown_fields)]
 pub struct Transfer {
     pub to: Address,
     pub subaddress: Option<SubAddress>,
 }
 
-#[derive(Debug, Clone, PartialEq, Eq, Deserialize)]
+#[derive(Debug, Clone, PartialEq, Eq, Deserialize, ToSchema)]
 #[serde(deny_unknown_fields)]
 pub struct Listen {
     pub seconds: u8,
 }
 
 /// A private call between radios, named by its caller.
-#[derive(Debug, Clone, PartialEq, Eq, Deserialize)]
+#[derive(Debug, Clone, PartialEq, Eq, Deserialize, ToSchema)]
 #[serde(deny_unknown_fields)]
 pub struct CallOf {
     pub caller: Address,
     pub network: Option<NetworkId>,
 }
 
-#[derive(Debug, Clone, Copy, Default, PartialEq, Eq, Deserialize)]
+#[derive(Debug, Clone, Copy, Default, PartialEq, Eq, Deserialize, ToSchema)]
 #[serde(rename_all = "snake_case")]
 pub enum OpenChannelKind {
     #[default]
@@ -126,7 +127,7 @@ pub enum OpenChannelKind {
     Crisis,
 }
 
-#[derive(Debug, Clone, PartialEq, Eq, Deserialize)]
+#[derive(Debug, Clone, PartialEq, Eq, Deserialize, ToSchema)]
 #[serde(deny_unknown_fields)]
 pub struct NewOpenChannel {
     pub number: OpenChannelId,
@@ -140,7 +141,7 @@ pub struct NewOpenChannel {
     pub network: Option<NetworkId>,
 }
 
-#[derive(Debug, Clone, PartialEq, Eq, Deserialize)]
+#[derive(Debug, Clone, PartialEq, Eq, Deserialize, ToSchema)]
 #[serde(deny_unknown_fields)]
 pub struct NewMerge {
     /// Talkgroups of one network.
@@ -149,21 +150,21 @@ pub struct NewMerge {
     pub number: Option<OpenChannelId>,
 }
 
-#[derive(Debug, Clone, PartialEq, Eq, Deserialize)]
+#[derive(Debug, Clone, PartialEq, Eq, Deserialize, ToSchema)]
 #[serde(deny_unknown_fields)]
 pub struct NewEmergencyChannel {
     pub cell: CellId,
     pub network: Option<NetworkId>,
 }
 
-#[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize, Deserialize)]
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize, Deserialize, ToSchema)]
 #[serde(rename_all = "snake_case")]
 pub enum ScanMode {
     Priority,
     Sequential,
 }
 
-#[derive(Debug, Clone, PartialEq, Eq, Deserialize)]
+#[derive(Debug, Clone, PartialEq, Eq, Deserialize, ToSchema)]
 #[serde(deny_unknown_fields)]
 pub struct NewScan {
     /// The priority one first.
@@ -171,13 +172,13 @@ pub struct NewScan {
     pub mode: ScanMode,
 }
 
-#[derive(Debug, Clone, PartialEq, Eq, Deserialize)]
+#[derive(Debug, Clone, PartialEq, Eq, Deserialize, ToSchema)]
 #[serde(deny_unknown_fields)]
 pub struct ScanList {
     pub channels: Vec<ChannelId>,
 }
 
-#[derive(Debug, Clone, PartialEq, Eq, Deserialize)]
+#[derive(Debug, Clone, PartialEq, Eq, Deserialize, ToSchema)]
 #[serde(deny_unknown_fields)]
 pub struct ManualKey {
     /// Null goes back to the network's key.
@@ -196,7 +197,7 @@ pub enum EmergencyAction {
     Clear,
 }
 
-#[derive(Debug, Clone, PartialEq, Eq, Deserialize)]
+#[derive(Debug, Clone, PartialEq, Eq, Deserialize, ToSchema)]
 #[serde(deny_unknown_fields)]
 pub struct NewMessage {
     pub to: Destination,
@@ -214,7 +215,7 @@ pub struct NewMessage {
 }
 
 /// Who a message goes to (5.9.3).
-#[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize, Deserialize)]
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize, Deserialize, ToSchema)]
 #[serde(
     untagged,
     deny_unknown_fields,
@@ -239,7 +240,7 @@ impl From<Destination> for Recipient {
 }
 
 /// What is absent stays as it is.
-#[derive(Debug, Clone, Default, PartialEq, Eq, Deserialize)]
+#[derive(Debug, Clone, Default, PartialEq, Eq, Deserialize, ToSchema)]
 #[serde(default, deny_unknown_fields)]
 pub struct GateChange {
     pub monitoring: Option<bool>,
@@ -255,7 +256,7 @@ pub struct GateChange {
 }
 
 /// What is absent stays as it is.
-#[derive(Debug, Clone, Default, PartialEq, Eq, Deserialize)]
+#[derive(Debug, Clone, Default, PartialEq, Eq, Deserialize, ToSchema)]
 #[serde(default, deny_unknown_fields)]
 pub struct TrunkChange {
     pub incoming_calls: Option<bool>,

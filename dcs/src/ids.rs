@@ -4,11 +4,13 @@ use std::{fmt, str::FromStr, sync::Arc};
 
 use r6dc_tetrapol::GroupCall;
 use serde::{Deserialize, Serialize};
+use utoipa::ToSchema;
 
 macro_rules! text_id {
-    ($(#[$doc:meta])* $name:ident) => {
+    ($(#[$doc:meta])* $name:ident, $example:literal) => {
         $(#[$doc])*
-        #[derive(Debug, Clone, PartialEq, Eq, PartialOrd, Ord, Hash, Serialize, Deserialize)]
+        #[derive(Debug, Clone, PartialEq, Eq, PartialOrd, Ord, Hash, Serialize, Deserialize, ToSchema)]
+        #[schema(value_type = String, examples($example))]
         pub struct $name(Arc<str>);
 
         impl $name {
@@ -39,11 +41,11 @@ macro_rules! text_id {
 
 text_id!(
     /// One R6 interface, that is one DAC.
-    NetworkId
+    NetworkId, "main"
 );
 text_id!(
     /// Anything that carries speech: a group communication or a private call.
-    ChannelId
+    ChannelId, "main-tg-101"
 );
 
 impl ChannelId {
@@ -77,8 +79,9 @@ pub struct NotAnId {
 macro_rules! numbered_id {
     ($(#[$doc:meta])* $name:ident, $prefix:literal, $what:literal) => {
         $(#[$doc])*
-        #[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Hash, Serialize, Deserialize)]
+        #[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Hash, Serialize, Deserialize, ToSchema)]
         #[serde(into = "String", try_from = "String")]
+        #[schema(value_type = String, examples(json!(concat!($prefix, 12))))]
         pub struct $name(pub(crate) i64);
 
         impl fmt::Display for $name {

@@ -2,25 +2,26 @@
 
 use jiff::Timestamp;
 use r6dc_r6::i3::{Access, Cause, CauseFamily, Serial, Service, TrunkKind, Version};
-use r6dc_tetrapol::{
+use r6dc_tetrapol::{Scope, 
     Address, CallPriority, CellId, CoverageId, GroupId, OpenChannelId, OrganisationId, SubAddress,
     SystemMode, TransmitPriority,
 };
 use serde::{Deserialize, Serialize};
+use utoipa::ToSchema;
 
 use crate::{
     AlarmView, CallId, CallbackId, ChannelId, Destination, EmergencyId, FloorView, ForwardId, ForwardView,
     IntercomId, IntercomView, MessageId, NetworkId, PatchId, PatchView, PositionId, PositionView, ScanMode,
 };
 
-#[derive(Debug, Clone, PartialEq, Eq, Serialize, Deserialize)]
+#[derive(Debug, Clone, PartialEq, Eq, Serialize, Deserialize, ToSchema)]
 pub struct Party {
     pub address: Address,
     pub alias: Option<String>,
 }
 
 /// Why a call ended, or a command failed.
-#[derive(Debug, Clone, PartialEq, Eq, Serialize, Deserialize)]
+#[derive(Debug, Clone, PartialEq, Eq, Serialize, Deserialize, ToSchema)]
 pub struct CauseView {
     pub code: String,
     pub text: String,
@@ -45,7 +46,7 @@ pub(crate) fn name_of(value: impl Serialize) -> String {
     }
 }
 
-#[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize)]
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize, ToSchema)]
 #[serde(rename_all = "snake_case")]
 pub enum GateState {
     Free,
@@ -53,7 +54,7 @@ pub enum GateState {
     Monitoring,
 }
 
-#[derive(Debug, Clone, PartialEq, Eq, Serialize)]
+#[derive(Debug, Clone, PartialEq, Eq, Serialize, ToSchema)]
 #[non_exhaustive]
 pub struct GateView {
     pub id: String,
@@ -71,7 +72,7 @@ pub struct GateView {
     pub forward_to: Option<Address>,
 }
 
-#[derive(Debug, Clone, PartialEq, Eq, Serialize)]
+#[derive(Debug, Clone, PartialEq, Eq, Serialize, ToSchema)]
 #[non_exhaustive]
 pub struct HandlerView {
     pub id: String,
@@ -81,7 +82,7 @@ pub struct HandlerView {
     pub mode: SystemMode,
 }
 
-#[derive(Debug, Clone, PartialEq, Eq, Serialize)]
+#[derive(Debug, Clone, PartialEq, Eq, Serialize, ToSchema)]
 #[non_exhaustive]
 pub struct OrganisationView {
     pub id: String,
@@ -89,7 +90,7 @@ pub struct OrganisationView {
     pub serves: OrganisationId,
 }
 
-#[derive(Debug, Clone, PartialEq, Eq, Serialize)]
+#[derive(Debug, Clone, PartialEq, Eq, Serialize, ToSchema)]
 #[non_exhaustive]
 pub struct TrunkView {
     pub id: String,
@@ -106,7 +107,7 @@ pub struct TrunkView {
     pub incoming_sms: Option<bool>,
 }
 
-#[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize)]
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize, ToSchema)]
 #[serde(rename_all = "snake_case")]
 pub enum LinkState {
     /// The version is agreed and the configuration learnt.
@@ -114,7 +115,7 @@ pub enum LinkState {
     Down,
 }
 
-#[derive(Debug, Clone, PartialEq, Eq, Serialize)]
+#[derive(Debug, Clone, PartialEq, Eq, Serialize, ToSchema)]
 #[non_exhaustive]
 pub struct NetworkView {
     pub id: NetworkId,
@@ -128,7 +129,7 @@ pub struct NetworkView {
 }
 
 /// Who is speaking on a channel or in a call (5.10).
-#[derive(Debug, Clone, Default, PartialEq, Eq, Serialize, Deserialize)]
+#[derive(Debug, Clone, Default, PartialEq, Eq, Serialize, Deserialize, ToSchema)]
 #[serde(default)]
 #[non_exhaustive]
 pub struct Traffic {
@@ -140,7 +141,7 @@ pub struct Traffic {
     pub transmitting: bool,
 }
 
-#[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize)]
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize, ToSchema)]
 #[serde(rename_all = "snake_case")]
 #[non_exhaustive]
 pub enum ChannelKind {
@@ -154,7 +155,7 @@ pub enum ChannelKind {
     Fallback,
 }
 
-#[derive(Debug, Clone, PartialEq, Eq, Serialize)]
+#[derive(Debug, Clone, PartialEq, Eq, Serialize, ToSchema)]
 #[non_exhaustive]
 pub struct ChannelView {
     pub id: ChannelId,
@@ -187,16 +188,18 @@ pub struct ChannelView {
     pub active: bool,
     #[serde(flatten)]
     pub traffic: Traffic,
+    /// Who may see it, besides the users of all organisations.
+    pub organisations: Scope,
 }
 
-#[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize, Deserialize)]
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize, Deserialize, ToSchema)]
 #[serde(rename_all = "snake_case")]
 pub enum Direction {
     In,
     Out,
 }
 
-#[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize, Deserialize)]
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize, Deserialize, ToSchema)]
 #[serde(rename_all = "snake_case")]
 pub enum CallState {
     Dialling,
@@ -209,7 +212,7 @@ pub enum CallState {
     Ended,
 }
 
-#[derive(Debug, Clone, PartialEq, Eq, Serialize, Deserialize)]
+#[derive(Debug, Clone, PartialEq, Eq, Serialize, Deserialize, ToSchema)]
 #[non_exhaustive]
 pub struct CallView {
     pub id: CallId,
@@ -234,9 +237,13 @@ pub struct CallView {
     pub connected: Option<Timestamp>,
     pub ended: Option<Timestamp>,
     pub cause: Option<CauseView>,
+    /// Who may see it, besides the users of all organisations.
+    #[serde(default)]
+    #[schema(required = true)]
+    pub organisations: Scope,
 }
 
-#[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize, Deserialize)]
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize, Deserialize, ToSchema)]
 #[serde(rename_all = "snake_case")]
 pub enum EmergencyKind {
     SingleSite,
@@ -247,7 +254,7 @@ pub enum EmergencyKind {
     Call,
 }
 
-#[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize, Deserialize)]
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize, Deserialize, ToSchema)]
 #[serde(rename_all = "snake_case")]
 pub enum EmergencyState {
     /// The network waits for a dispatcher's decision.
@@ -257,7 +264,7 @@ pub enum EmergencyState {
     Cleared,
 }
 
-#[derive(Debug, Clone, PartialEq, Eq, Serialize, Deserialize)]
+#[derive(Debug, Clone, PartialEq, Eq, Serialize, Deserialize, ToSchema)]
 #[non_exhaustive]
 pub struct EmergencyView {
     pub id: EmergencyId,
@@ -276,6 +283,10 @@ pub struct EmergencyView {
     pub signalled: Timestamp,
     pub acknowledged: Option<Timestamp>,
     pub ended: Option<Timestamp>,
+    /// Who may see it, besides the users of all organisations.
+    #[serde(default)]
+    #[schema(required = true)]
+    pub organisations: Scope,
 }
 
 impl EmergencyView {
@@ -284,7 +295,7 @@ impl EmergencyView {
     }
 }
 
-#[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize, Deserialize)]
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize, Deserialize, ToSchema)]
 #[serde(rename_all = "snake_case")]
 pub enum MessageState {
     Queued,
@@ -295,7 +306,7 @@ pub enum MessageState {
     Received,
 }
 
-#[derive(Debug, Clone, PartialEq, Eq, Serialize, Deserialize)]
+#[derive(Debug, Clone, PartialEq, Eq, Serialize, Deserialize, ToSchema)]
 #[non_exhaustive]
 pub struct MessageView {
     pub id: MessageId,
@@ -318,7 +329,12 @@ pub struct MessageView {
     pub time: Timestamp,
     /// The DAC's mark on a received message.
     #[serde(default, skip_serializing_if = "Option::is_none")]
+    #[schema(nullable = false)]
     pub serial: Option<Serial>,
+    /// Who may see it, besides the users of all organisations.
+    #[serde(default)]
+    #[schema(required = true)]
+    pub organisations: Scope,
 }
 
 impl MessageView {
@@ -327,7 +343,7 @@ impl MessageView {
     }
 }
 
-#[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize, Deserialize)]
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize, Deserialize, ToSchema)]
 #[serde(rename_all = "snake_case")]
 pub enum CallbackReason {
     /// The radio asked (5.8.2.11).
@@ -337,7 +353,7 @@ pub enum CallbackReason {
 }
 
 /// A radio that waits to be called. It has one such request at most.
-#[derive(Debug, Clone, PartialEq, Eq, Serialize, Deserialize)]
+#[derive(Debug, Clone, PartialEq, Eq, Serialize, Deserialize, ToSchema)]
 #[non_exhaustive]
 pub struct CallbackView {
     pub id: CallbackId,
@@ -347,10 +363,14 @@ pub struct CallbackView {
     pub priority: CallPriority,
     pub reason: CallbackReason,
     pub time: Timestamp,
+    /// Who may see it, besides the users of all organisations.
+    #[serde(default)]
+    #[schema(required = true)]
+    pub organisations: Scope,
 }
 
 /// Everything that is live.
-#[derive(Debug, Clone, Default, PartialEq, Eq, Serialize)]
+#[derive(Debug, Clone, Default, PartialEq, Eq, Serialize, ToSchema)]
 #[non_exhaustive]
 pub struct State {
     pub networks: Vec<NetworkView>,
@@ -369,7 +389,7 @@ pub struct State {
 }
 
 /// A change. It carries the whole object, which replaces the one before.
-#[derive(Debug, Clone, PartialEq, Eq, Serialize)]
+#[derive(Debug, Clone, PartialEq, Eq, Serialize, ToSchema)]
 #[serde(tag = "type")]
 #[non_exhaustive]
 pub enum Event {
@@ -380,7 +400,7 @@ pub enum Event {
     #[serde(rename = "channel.updated")]
     ChannelUpdated { channel: ChannelView },
     #[serde(rename = "channel.removed")]
-    ChannelRemoved { id: ChannelId },
+    ChannelRemoved { id: ChannelId, organisations: Scope },
     #[serde(rename = "call.updated")]
     CallUpdated { call: CallView },
     #[serde(rename = "emergency.updated")]
@@ -390,27 +410,27 @@ pub enum Event {
     #[serde(rename = "callback.updated")]
     CallbackUpdated { callback: CallbackView },
     #[serde(rename = "callback.removed")]
-    CallbackRemoved { id: CallbackId },
+    CallbackRemoved { id: CallbackId, organisations: Scope },
     #[serde(rename = "patch.updated")]
     PatchUpdated { patch: PatchView },
     #[serde(rename = "patch.removed")]
-    PatchRemoved { id: PatchId },
+    PatchRemoved { id: PatchId, organisations: Scope },
     #[serde(rename = "forward.updated")]
     ForwardUpdated { forward: ForwardView },
     #[serde(rename = "forward.removed")]
-    ForwardRemoved { id: ForwardId },
+    ForwardRemoved { id: ForwardId, organisations: Scope },
     #[serde(rename = "position.updated")]
     PositionUpdated { position: PositionView },
     #[serde(rename = "position.removed")]
-    PositionRemoved { id: PositionId },
+    PositionRemoved { id: PositionId, organisations: Scope },
     #[serde(rename = "intercom.updated")]
     IntercomUpdated { intercom: IntercomView },
     #[serde(rename = "intercom.removed")]
-    IntercomRemoved { id: IntercomId },
+    IntercomRemoved { id: IntercomId, organisations: Scope },
     #[serde(rename = "floor.updated")]
     FloorUpdated { floor: FloorView },
     #[serde(rename = "floor.removed")]
-    FloorRemoved { channel: ChannelId },
+    FloorRemoved { channel: ChannelId, organisations: Scope },
     #[serde(rename = "alarm.updated")]
     AlarmUpdated { alarm: AlarmView },
     #[serde(rename = "alarm.removed")]
@@ -423,7 +443,11 @@ pub enum Event {
     Published {
         #[serde(rename = "type")]
         kind: &'static str,
+        /// `None` is for everyone.
+        #[serde(skip)]
+        organisations: Option<Scope>,
         #[serde(flatten)]
+        #[schema(value_type = Object)]
         fields: serde_json::Map<String, serde_json::Value>,
     },
 }

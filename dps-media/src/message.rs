@@ -175,7 +175,7 @@ pub enum Notice {
 }
 
 /// A press is `Waiting`, then `Granted` and `Released`; or it is `Denied`, or `Released` before any speech.
-#[derive(Debug, Clone, Copy, PartialEq, Eq, serde::Serialize)]
+#[derive(Debug, Clone, Copy, PartialEq, Eq, serde::Serialize, utoipa::ToSchema)]
 #[serde(rename_all = "snake_case")]
 pub enum FloorState {
     Waiting,
@@ -247,8 +247,9 @@ pub enum Dropped {
 }
 
 /// Counts since the start.
-#[derive(Debug, Clone, Copy, Default, PartialEq, Eq, serde::Serialize)]
+#[derive(Debug, Clone, Copy, Default, PartialEq, Eq, serde::Serialize, utoipa::ToSchema)]
 #[non_exhaustive]
+#[schema(as = MediaCounters)]
 pub struct Statistics {
     pub foreign_packets: u64,
     pub malformed_packets: u64,

@@ -11,7 +11,7 @@ const FRAMES: usize = 75;
 const FRAMES_PER_SECOND: usize = 50;
 
 /// Each lasts 1.5 s.
-#[derive(Debug, Clone, Copy, PartialEq, Eq, serde::Serialize, serde::Deserialize)]
+#[derive(Debug, Clone, Copy, PartialEq, Eq, serde::Serialize, serde::Deserialize, utoipa::ToSchema)]
 #[serde(rename_all = "snake_case")]
 #[non_exhaustive]
 pub enum AlertTone {

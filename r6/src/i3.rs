@@ -6,6 +6,8 @@ mod dcs_message;
 mod link;
 mod model;
 mod parameters;
+#[cfg(feature = "openapi")]
+mod schema;
 pub mod wire;
 
 pub use cause::{Cause, CauseFamily};

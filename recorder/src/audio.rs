@@ -16,7 +16,7 @@ const HEADER_BYTES: u64 = 44;
 const SHORT_GAP_SAMPLES: u64 = SAMPLE_RATE as u64 / 2;
 
 /// What an export has between transmissions.
-#[derive(Debug, Clone, Copy, Default, PartialEq, Eq, Deserialize)]
+#[derive(Debug, Clone, Copy, Default, PartialEq, Eq, Deserialize, utoipa::ToSchema)]
 #[serde(rename_all = "snake_case")]
 pub enum Gaps {
     /// All the silence, so that a place in the file tells the time.

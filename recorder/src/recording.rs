@@ -3,6 +3,7 @@
 use std::{fmt, str::FromStr};
 
 use jiff::{SignedDuration, Timestamp};
+use r6dc_tetrapol::Scope;
 use serde::{Deserialize, Serialize};
 
 pub(crate) const SAMPLE_RATE: u32 = 8000;
@@ -11,8 +12,9 @@ pub(crate) const MICROS_PER_SAMPLE: i64 = 1_000_000 / SAMPLE_RATE as i64;
 pub(crate) const MOST_SAMPLES: u64 = 600 * SAMPLE_RATE as u64;
 
 /// A later recording has a higher number, whatever the wall clock does.
-#[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Hash, Serialize, Deserialize)]
+#[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Hash, Serialize, Deserialize, utoipa::ToSchema)]
 #[serde(into = "String", try_from = "String")]
+#[schema(value_type = String, examples("rec-12"))]
 pub struct RecordingId(pub(crate) i64);
 
 impl fmt::Display for RecordingId {
@@ -44,7 +46,7 @@ impl From<RecordingId> for String {
     }
 }
 
-#[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize, Deserialize)]
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize, Deserialize, utoipa::ToSchema)]
 #[serde(rename_all = "snake_case")]
 #[non_exhaustive]
 pub enum TalkerKind {
@@ -57,6 +59,11 @@ pub enum TalkerKind {
 pub trait Names: Send {
     fn channel(&self, id: &str) -> Option<String>;
     fn alias(&self, address: &str) -> Option<String>;
+
+    /// Who may replay what is said on a channel now, besides the users of all organisations.
+    fn organisations(&self, _channel: &str) -> Scope {
+        Scope::NONE
+    }
 }
 
 /// The part of a [`Recording`] that its audio cannot tell. It is kept in the file's header.
@@ -70,9 +77,11 @@ pub(crate) struct Label {
     pub alias: Option<String>,
     pub patched_from: Option<String>,
     pub started: Timestamp,
+    #[serde(default, skip_serializing_if = "Scope::is_empty")]
+    pub organisations: Scope,
 }
 
-#[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
+#[derive(Debug, Clone, PartialEq, Serialize, Deserialize, utoipa::ToSchema)]
 #[non_exhaustive]
 pub struct Recording {
     pub id: RecordingId,
@@ -93,12 +102,17 @@ pub struct Recording {
     /// Of the WAV as it is served. Absent until the transmission is over.
     pub sha256: Option<String>,
     /// The highest level in each equal part of the audio, where 255 is full scale.
+    #[schema(value_type = Vec<u32>)]
     pub peaks: Vec<u8>,
+    /// Those of the channel when the transmission began.
+    #[serde(default)]
+    #[schema(required = true)]
+    pub organisations: Scope,
 }
 
 impl Recording {
     pub(crate) fn unsealed(label: Label, samples: u64) -> Self {
-        let Label { id, channel, channel_name, talker, talker_kind, alias, patched_from, started } = label;
+        let Label { id, channel, channel_name, talker, talker_kind, alias, patched_from, started, organisations } = label;
         Self {
             id,
             channel,
@@ -113,6 +127,7 @@ impl Recording {
             interrupted: false,
             sha256: None,
             peaks: Vec::new(),
+            organisations,
         }
     }
 

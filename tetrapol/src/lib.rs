@@ -5,6 +5,8 @@ mod identity;
 mod mode;
 mod priority;
 mod scope;
+#[cfg(feature = "openapi")]
+mod schema;
 mod short_message;
 
 pub use address::{Address, AddressError, SubAddress};

@@ -5,6 +5,7 @@ use serde::{Deserialize, Serialize};
 /// The operating mode of a cell, least isolated first (PAS 0001-3-1, 5.1.2.1; PAS 0001-5-4, 6.2).
 #[derive(Debug, Clone, Copy, Default, PartialEq, Eq, PartialOrd, Ord, Hash, Serialize, Deserialize)]
 #[serde(rename_all = "snake_case")]
+#[cfg_attr(feature = "openapi", derive(utoipa::ToSchema))]
 pub enum SystemMode {
     #[default]
     Normal,

@@ -1,15 +1,15 @@
 //! Private calls (5.8.2).
 
 use axum::{
-    Json, Router,
-    extract::{Path, Query, State},
+    Json,
+    extract::{Path, Query},
     http::StatusCode,
-    routing::{get, post},
 };
 use r6dc_dcs::{CallId, CallOf, CallView, Command, Dial, Listen, Outcome, Refusal, Transfer};
 use r6dc_r6::i3::Tone;
 use r6dc_service::http::{JsonBody, Problem};
 use serde::Deserialize;
+use utoipa_axum::{router::OpenApiRouter, routes};
 
 use super::{
     Centre,
@@ -18,85 +18,141 @@ use super::{
     page::{Page, Paging},
     problems::{not_found, refused},
 };
+use crate::openapi::{PageOf, PageQuery};
 
-pub(super) fn routes() -> Router<Centre> {
-    Router::new()
-        .route("/calls", get(list).post(dial))
-        .route("/calls/{id}", get(show).delete(hang_up))
-        .route("/calls/{id}/answer", post(answer))
-        .route("/calls/{id}/transfer", post(transfer))
-        .route("/calls/{id}/listen", post(listen))
-        .route("/calls/{id}/tone", post(play_tone))
-        .route("/intrusions", post(intrude))
-        .route("/clearings", post(clear))
+pub(super) fn routes() -> OpenApiRouter<Centre> {
+    OpenApiRouter::new()
+        .routes(routes!(list, dial))
+        .routes(routes!(show, hang_up))
+        .routes(routes!(answer))
+        .routes(routes!(transfer))
+        .routes(routes!(listen))
+        .routes(routes!(play_tone))
+        .routes(routes!(intrude))
+        .routes(routes!(clear))
 }
 
-#[derive(Deserialize)]
+#[derive(Deserialize, utoipa::ToSchema)]
 #[serde(deny_unknown_fields)]
 struct PlayTone {
     tone: Tone,
 }
 
+/// List live and ended calls, newest first
+#[utoipa::path(
+    get, path = "/calls", tag = "Calls",
+    params(PageQuery),
+    responses((status = 200, body = PageOf<CallView>)),
+)]
 async fn list(
-    State(centre): State<Centre>,
+    centre: Centre,
     Query(paging): Query<Paging<CallId>>,
 ) -> Result<Json<Page<CallView, CallId>>, Problem> {
     history::page(&centre.store, paging).await
 }
 
-async fn show(State(centre): State<Centre>, Path(id): Path<String>) -> Result<Json<CallView>, Problem> {
+/// Read a call
+#[utoipa::path(get, path = "/calls/{id}", tag = "Calls", responses((status = 200, body = CallView)))]
+async fn show(centre: Centre, Path(id): Path<String>) -> Result<Json<CallView>, Problem> {
     history::find(&centre.store, &id).await.map(Json)
 }
 
+/// Place a private call
+///
+/// The answer comes at once. The call then goes through `dialling`, `alerting` and `connected`, or to `ended` with a cause.
+#[utoipa::path(
+    post, path = "/calls", tag = "Calls",
+    request_body = Dial,
+    responses((status = 201, body = CallView)),
+)]
 async fn dial(
-    State(centre): State<Centre>,
+    centre: Centre,
     JsonBody(dial): JsonBody<Dial>,
 ) -> Result<Created<CallView>, Problem> {
     centre.obtain(Command::Dial(dial)).await.map(created)
 }
 
+/// Enter the call that a radio placed
+#[utoipa::path(
+    post, path = "/intrusions", tag = "Calls",
+    request_body = CallOf,
+    responses((status = 201, body = CallView)),
+)]
 async fn intrude(
-    State(centre): State<Centre>,
+    centre: Centre,
     JsonBody(call): JsonBody<CallOf>,
 ) -> Result<Created<CallView>, Problem> {
     centre.obtain(Command::Intrude(call)).await.map(created)
 }
 
+/// End the call that a radio placed
+///
+/// The answer waits for the network, for at most a minute.
+#[utoipa::path(post, path = "/clearings", tag = "Calls", request_body = CallOf, responses((status = 204)))]
 async fn clear(
-    State(centre): State<Centre>,
+    centre: Centre,
     JsonBody(call): JsonBody<CallOf>,
 ) -> Result<StatusCode, Problem> {
     centre.perform(Command::ClearCall(call)).await
 }
 
-async fn answer(State(centre): State<Centre>, Path(id): Path<String>) -> Result<Json<CallView>, Problem> {
+/// Answer a ringing call
+#[utoipa::path(post, path = "/calls/{id}/answer", tag = "Calls", responses((status = 200, body = CallView)))]
+async fn answer(centre: Centre, Path(id): Path<String>) -> Result<Json<CallView>, Problem> {
     let outcome = act(&centre, &id, Command::Answer).await?.ok_or_else(over)?;
     CallView::from_outcome(outcome).map(Json)
 }
 
+/// Hang up or refuse a call
+///
 /// Both ends may hang up at once, so a call that is over already is no error.
-async fn hang_up(State(centre): State<Centre>, Path(id): Path<String>) -> Result<StatusCode, Problem> {
+#[utoipa::path(delete, path = "/calls/{id}", tag = "Calls", responses((status = 204)))]
+async fn hang_up(centre: Centre, Path(id): Path<String>) -> Result<StatusCode, Problem> {
     act(&centre, &id, Command::HangUp).await.map(|_| StatusCode::NO_CONTENT)
 }
 
+/// Transfer an incoming call that has been answered
+///
+/// The answer waits for the network, for at most a minute.
+#[utoipa::path(
+    post, path = "/calls/{id}/transfer", tag = "Calls",
+    request_body = Transfer,
+    responses((status = 204)),
+)]
 async fn transfer(
-    State(centre): State<Centre>,
+    centre: Centre,
     Path(id): Path<String>,
     JsonBody(transfer): JsonBody<Transfer>,
 ) -> Result<StatusCode, Problem> {
     done(act(&centre, &id, |id| Command::Transfer(id, transfer)).await?)
 }
 
+/// Start ambience listening
+///
+/// The call must be connected, and with one radio.
+#[utoipa::path(
+    post, path = "/calls/{id}/listen", tag = "Calls",
+    request_body = Listen,
+    responses((status = 204)),
+)]
 async fn listen(
-    State(centre): State<Centre>,
+    centre: Centre,
     Path(id): Path<String>,
     JsonBody(listen): JsonBody<Listen>,
 ) -> Result<StatusCode, Problem> {
     done(act(&centre, &id, |id| Command::Listen(id, listen)).await?)
 }
 
+/// Play a tone during the set-up of a call
+///
+/// The positions on the call hear it.
+#[utoipa::path(
+    post, path = "/calls/{id}/tone", tag = "Calls",
+    request_body = PlayTone,
+    responses((status = 204)),
+)]
 async fn play_tone(
-    State(centre): State<Centre>,
+    centre: Centre,
     Path(id): Path<String>,
     JsonBody(PlayTone { tone }): JsonBody<PlayTone>,
 ) -> Result<StatusCode, Problem> {

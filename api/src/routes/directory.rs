@@ -1,23 +1,30 @@
 //! The radios that have an alias.
 
 use axum::{
-    Json, Router,
+    Json,
     extract::{Query, State},
-    routing::get,
 };
 use r6dc_dcs::Party;
 use r6dc_service::http::Problem;
 use r6dc_tetrapol::Address;
+use utoipa_axum::{router::OpenApiRouter, routes};
 
 use super::{
     Centre,
     page::{Page, Paging},
 };
+use crate::openapi::{PageOf, PageQuery};
 
-pub(super) fn routes() -> Router<Centre> {
-    Router::new().route("/directory", get(list))
+pub(super) fn routes() -> OpenApiRouter<Centre> {
+    OpenApiRouter::new().routes(routes!(list))
 }
 
+/// List the radios that have an alias
+#[utoipa::path(
+    get, path = "/directory", tag = "Directory",
+    params(PageQuery),
+    responses((status = 200, body = PageOf<Party>)),
+)]
 async fn list(
     State(centre): State<Centre>,
     Query(paging): Query<Paging<Address>>,

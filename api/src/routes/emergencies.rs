@@ -1,13 +1,13 @@
 //! Emergencies (5.8.4).
 
 use axum::{
-    Json, Router,
-    extract::{Path, Query, State},
+    Json,
+    extract::{Path, Query},
     http::StatusCode,
-    routing::{get, post},
 };
 use r6dc_dcs::{Command, EmergencyAction, EmergencyId, EmergencyView, Refusal};
 use r6dc_service::http::Problem;
+use utoipa_axum::{router::OpenApiRouter, routes};
 
 use super::{
     Centre,
@@ -16,50 +16,91 @@ use super::{
     page::{Page, Paging},
     problems::{not_found, refused},
 };
+use crate::openapi::{PageOf, PageQuery};
 
-pub(super) fn routes() -> Router<Centre> {
-    Router::new()
-        .route("/emergencies", get(list))
-        .route("/emergencies/{id}", get(show))
-        .route("/emergencies/{id}/accept", post(accept))
-        .route("/emergencies/{id}/refuse", post(refuse))
-        .route("/emergencies/{id}/acknowledge", post(acknowledge))
-        .route("/emergencies/{id}/clear", post(clear))
+pub(super) fn routes() -> OpenApiRouter<Centre> {
+    OpenApiRouter::new()
+        .routes(routes!(list))
+        .routes(routes!(show))
+        .routes(routes!(accept))
+        .routes(routes!(refuse))
+        .routes(routes!(acknowledge))
+        .routes(routes!(clear))
 }
 
+/// List open and closed emergencies, newest first
+#[utoipa::path(
+    get, path = "/emergencies", tag = "Emergencies",
+    params(PageQuery),
+    responses((status = 200, body = PageOf<EmergencyView>)),
+)]
 async fn list(
-    State(centre): State<Centre>,
+    centre: Centre,
     Query(paging): Query<Paging<EmergencyId>>,
 ) -> Result<Json<Page<EmergencyView, EmergencyId>>, Problem> {
     history::page(&centre.store, paging).await
 }
 
-async fn show(State(centre): State<Centre>, Path(id): Path<String>) -> Result<Json<EmergencyView>, Problem> {
+/// Read an emergency
+#[utoipa::path(
+    get, path = "/emergencies/{id}", tag = "Emergencies",
+    responses((status = 200, body = EmergencyView)),
+)]
+async fn show(centre: Centre, Path(id): Path<String>) -> Result<Json<EmergencyView>, Problem> {
     history::find(&centre.store, &id).await.map(Json)
 }
 
+/// Accept an emergency that needs a reply
+///
+/// The answer waits for the network, for at most a minute.
+#[utoipa::path(
+    post, path = "/emergencies/{id}/accept", tag = "Emergencies",
+    responses((status = 200, body = EmergencyView)),
+)]
 async fn accept(
-    State(centre): State<Centre>,
+    centre: Centre,
     Path(id): Path<String>,
 ) -> Result<Json<EmergencyView>, Problem> {
     act(&centre, &id, EmergencyAction::Accept).await.map(Json)
 }
 
+/// Refuse an emergency that needs a reply
+///
+/// The answer waits for the network, for at most a minute.
+#[utoipa::path(
+    post, path = "/emergencies/{id}/refuse", tag = "Emergencies",
+    responses((status = 200, body = EmergencyView)),
+)]
 async fn refuse(
-    State(centre): State<Centre>,
+    centre: Centre,
     Path(id): Path<String>,
 ) -> Result<Json<EmergencyView>, Problem> {
     act(&centre, &id, EmergencyAction::Refuse).await.map(Json)
 }
 
+/// Mark an emergency as seen
+///
+/// The network is not told.
+#[utoipa::path(
+    post, path = "/emergencies/{id}/acknowledge", tag = "Emergencies",
+    responses((status = 200, body = EmergencyView)),
+)]
 async fn acknowledge(
-    State(centre): State<Centre>,
+    centre: Centre,
     Path(id): Path<String>,
 ) -> Result<Json<EmergencyView>, Problem> {
     act(&centre, &id, EmergencyAction::Acknowledge).await.map(Json)
 }
 
-async fn clear(State(centre): State<Centre>, Path(id): Path<String>) -> Result<Json<EmergencyView>, Problem> {
+/// Close an emergency
+///
+/// Its channel is released, unless another emergency uses it. One that is signalled meanwhile stays open.
+/// The command may be repeated.
+#[utoipa::path(
+    post, path = "/emergencies/{id}/clear", tag = "Emergencies",
+    responses((status = 200, body = EmergencyView)),
+)]
+async fn clear(centre: Centre, Path(id): Path<String>) -> Result<Json<EmergencyView>, Problem> {
     act(&centre, &id, EmergencyAction::Clear).await.map(Json)
 }
 

@@ -3,38 +3,50 @@
 use std::{convert::Infallible, time::Duration};
 
 use axum::{
-    Json, Router,
+    Json,
     extract::{Query, State},
     http::{HeaderMap, StatusCode},
     response::{
         IntoResponse,
         sse::{Event, KeepAlive, Sse},
     },
-    routing::get,
 };
 use futures_util::{Stream, StreamExt, stream};
 use r6dc_dcs::Snapshot;
 use r6dc_service::http::Problem;
 use serde::Deserialize;
+use utoipa_axum::{router::OpenApiRouter, routes};
 
 use super::{Centre, problems::refused};
 
 const HEARTBEAT: Duration = Duration::from_secs(1);
 
-pub(super) fn routes() -> Router<Centre> {
-    Router::new().route("/state", get(state)).route("/events", get(stream))
+pub(super) fn routes() -> OpenApiRouter<Centre> {
+    OpenApiRouter::new().routes(routes!(state)).routes(routes!(stream))
 }
 
-#[derive(Deserialize)]
+#[derive(Deserialize, utoipa::IntoParams)]
+#[into_params(parameter_in = Query)]
 struct Resume {
     after: Option<i64>,
 }
 
+/// Take a snapshot of all that is live
+///
+/// To stay up to date, follow the events after its `seq`.
+#[utoipa::path(get, path = "/state", tag = "Events", responses((status = 200, body = Snapshot)))]
 async fn state(State(centre): State<Centre>) -> Result<Json<Snapshot>, Problem> {
     centre.dcs.snapshot().await.map(Json).map_err(refused)
 }
 
-/// The stream ends when the DCS stops.
+/// Follow the events
+///
+/// Each is one server-sent event, whose `id` is its `seq`. A comment is sent after each second without one.
+#[utoipa::path(
+    get, path = "/events", tag = "Events",
+    params(Resume, ("Last-Event-ID" = Option<i64>, Header, description = "Overrides `after`.")),
+    responses((status = 200, body = r6dc_dcs::Event, content_type = "text/event-stream")),
+)]
 async fn stream(
     State(centre): State<Centre>,
     Query(resume): Query<Resume>,

@@ -1,14 +1,14 @@
 //! Forwards of a channel's speech as plain RTP.
 
 use axum::{
-    Json, Router,
-    extract::{Path, Query, State},
+    Json,
+    extract::{Path, Query},
     http::{StatusCode, header},
     response::IntoResponse,
-    routing::get,
 };
 use r6dc_dcs::{ForwardId, ForwardView, NewForward, Refusal};
 use r6dc_service::http::{JsonBody, Problem};
+use utoipa_axum::{router::OpenApiRouter, routes};
 
 use super::{
     Centre,
@@ -16,27 +16,41 @@ use super::{
     page::{Page, Paging},
     problems::{not_stored, refused},
 };
+use crate::openapi::{PageOf, PageQuery};
 
-pub(super) fn routes() -> Router<Centre> {
-    Router::new()
-        .route("/forwards", get(list).post(create))
-        .route("/forwards/{id}", get(show).delete(remove))
-        .route("/forwards/{id}/sdp", get(describe))
+pub(super) fn routes() -> OpenApiRouter<Centre> {
+    OpenApiRouter::new().routes(routes!(list, create)).routes(routes!(show, remove)).routes(routes!(describe))
 }
 
+/// List the forwards
+#[utoipa::path(
+    get, path = "/forwards", tag = "Forwards",
+    params(PageQuery),
+    responses((status = 200, body = PageOf<ForwardView>)),
+)]
 async fn list(
-    State(centre): State<Centre>,
+    centre: Centre,
     Query(paging): Query<Paging<ForwardId>>,
 ) -> Result<Json<Page<ForwardView, ForwardId>>, Problem> {
     paging.select(centre.state().await?.forwards, |forward| forward.id)
 }
 
-async fn show(State(centre): State<Centre>, Path(id): Path<String>) -> Result<Json<ForwardView>, Problem> {
+/// Read a forward
+#[utoipa::path(get, path = "/forwards/{id}", tag = "Forwards", responses((status = 200, body = ForwardView)))]
+async fn show(centre: Centre, Path(id): Path<String>) -> Result<Json<ForwardView>, Problem> {
     find(&centre, &id).await.map(Json)
 }
 
+/// Forward a channel's speech as plain RTP
+///
+/// The stream is G.711 A-law, 20 ms a packet. The forward is on disk before the answer.
+#[utoipa::path(
+    post, path = "/forwards", tag = "Forwards",
+    request_body = NewForward,
+    responses((status = 201, body = ForwardView)),
+)]
 async fn create(
-    State(centre): State<Centre>,
+    centre: Centre,
     JsonBody(new): JsonBody<NewForward>,
 ) -> Result<Created<ForwardView>, Problem> {
     let forward = centre.dcs.add_forward(new).await.map_err(refused)?;
@@ -44,15 +58,21 @@ async fn create(
     Ok(Created { location: format!("forwards/{}", forward.id), object: forward })
 }
 
-async fn remove(State(centre): State<Centre>, Path(id): Path<String>) -> Result<StatusCode, Problem> {
+/// End a forward
+#[utoipa::path(delete, path = "/forwards/{id}", tag = "Forwards", responses((status = 204)))]
+async fn remove(centre: Centre, Path(id): Path<String>) -> Result<StatusCode, Problem> {
     centre.dcs.remove_forward(parse_id(&id)?).await.map_err(refused)?;
     centre.store.flush().await.map_err(|error| not_stored("the removal", error))?;
     Ok(StatusCode::NO_CONTENT)
 }
 
-/// The stream as its receiver needs to know it (RFC 8866).
+/// Read a forward's session description (RFC 8866), for its receiver
+#[utoipa::path(
+    get, path = "/forwards/{id}/sdp", tag = "Forwards",
+    responses((status = 200, body = String, content_type = "application/sdp")),
+)]
 async fn describe(
-    State(centre): State<Centre>,
+    centre: Centre,
     Path(id): Path<String>,
 ) -> Result<impl IntoResponse, Problem> {
     let ForwardView { channel, to, created, .. } = find(&centre, &id).await?;

@@ -1,13 +1,13 @@
 //! Statuses and texts (5.9).
 
 use axum::{
-    Json, Router,
-    extract::{Path, Query, State},
+    Json,
+    extract::{Path, Query},
     http::StatusCode,
-    routing::get,
 };
 use r6dc_dcs::{Command, MessageId, MessageView, NewMessage};
 use r6dc_service::http::{JsonBody, Problem};
+use utoipa_axum::{router::OpenApiRouter, routes};
 
 use super::{
     Centre,
@@ -16,25 +16,41 @@ use super::{
     page::{Page, Paging},
     problems::not_stored,
 };
+use crate::openapi::{PageOf, PageQuery};
 
-pub(super) fn routes() -> Router<Centre> {
-    Router::new().route("/messages", get(list).post(send)).route("/messages/{id}", get(show))
+pub(super) fn routes() -> OpenApiRouter<Centre> {
+    OpenApiRouter::new().routes(routes!(list, send)).routes(routes!(show))
 }
 
+/// List statuses and texts of both directions, newest first
+#[utoipa::path(
+    get, path = "/messages", tag = "Messages",
+    params(PageQuery),
+    responses((status = 200, body = PageOf<MessageView>)),
+)]
 async fn list(
-    State(centre): State<Centre>,
+    centre: Centre,
     Query(paging): Query<Paging<MessageId>>,
 ) -> Result<Json<Page<MessageView, MessageId>>, Problem> {
     history::page(&centre.store, paging).await
 }
 
-async fn show(State(centre): State<Centre>, Path(id): Path<String>) -> Result<Json<MessageView>, Problem> {
+/// Read a message
+#[utoipa::path(get, path = "/messages/{id}", tag = "Messages", responses((status = 200, body = MessageView)))]
+async fn show(centre: Centre, Path(id): Path<String>) -> Result<Json<MessageView>, Problem> {
     history::find(&centre.store, &id).await.map(Json)
 }
 
-/// The message is on disk before it is accepted.
+/// Send a status or a text
+///
+/// The message is on disk before it is accepted. It queues by priority until a gate is free.
+#[utoipa::path(
+    post, path = "/messages", tag = "Messages",
+    request_body = NewMessage,
+    responses((status = 202, body = MessageView)),
+)]
 async fn send(
-    State(centre): State<Centre>,
+    centre: Centre,
     JsonBody(message): JsonBody<NewMessage>,
 ) -> Result<(StatusCode, Created<MessageView>), Problem> {
     let message: MessageView = centre.obtain(Command::Send(message)).await?;

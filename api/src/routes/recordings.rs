@@ -3,17 +3,17 @@
 use std::io::ErrorKind;
 
 use axum::{
-    Json, Router,
-    extract::{Path, Query, State},
+    Json,
+    extract::{Path, Query},
     http::{HeaderMap, StatusCode},
     response::Response,
-    routing::get,
 };
 use jiff::Timestamp;
 use r6dc_recorder::{Cursor, Filter, Gaps, LibraryError, Recording};
 use r6dc_service::http::Problem;
 use r6dc_tetrapol::Address;
 use serde::Deserialize;
+use utoipa_axum::{router::OpenApiRouter, routes};
 
 use super::{
     Centre,
@@ -21,17 +21,19 @@ use super::{
     problems::not_found,
     wav::Wav,
 };
+use crate::openapi::{PageOf, PageQuery, WavAnswer};
 
-pub(super) fn routes() -> Router<Centre> {
-    Router::new()
-        .route("/recordings", get(list))
-        .route("/recordings/export", get(export))
-        .route("/recordings/{id}", get(show))
-        .route("/recordings/{id}/audio", get(audio))
-        .route("/channels/{id}/replay", get(replay))
+pub(super) fn routes() -> OpenApiRouter<Centre> {
+    OpenApiRouter::new()
+        .routes(routes!(list))
+        .routes(routes!(export))
+        .routes(routes!(show))
+        .routes(routes!(audio))
+        .routes(routes!(replay))
 }
 
-#[derive(Deserialize)]
+#[derive(Deserialize, utoipa::IntoParams)]
+#[into_params(parameter_in = Query)]
 struct Search {
     channel: Option<String>,
     talker: Option<String>,
@@ -39,41 +41,58 @@ struct Search {
     to: Option<Timestamp>,
 }
 
-#[derive(Deserialize)]
+#[derive(Deserialize, utoipa::IntoParams)]
 #[serde(deny_unknown_fields)]
+#[into_params(parameter_in = Query)]
 struct Export {
     channel: String,
     from: Timestamp,
     to: Timestamp,
     #[serde(default)]
+    #[param(inline)]
     gaps: Gaps,
 }
 
+/// List the recordings, newest first
+#[utoipa::path(
+    get, path = "/recordings", tag = "Recordings",
+    params(Search, PageQuery),
+    responses((status = 200, body = PageOf<Recording>)),
+)]
 async fn list(
-    State(centre): State<Centre>,
+    centre: Centre,
     Query(Search { channel, talker, from, to }): Query<Search>,
     Query(paging): Query<Paging<Cursor>>,
 ) -> Result<Json<Page<Recording, Cursor>>, Problem> {
     let talker = talker.map(|text| text.parse::<Address>().map_or(text, |address| address.to_string()));
-    let (filter, limit) = (Filter { channel, talker, from, to }, paging.limit()?);
+    let (filter, limit) = (Filter { channel, talker, from, to, organisations: None }, paging.limit()?);
     let found = centre.recordings.list(&filter, paging.cursor, u32::from(limit) + 1).await.map_err(failed)?;
     Ok(Page::of(found, limit, Cursor::after))
 }
 
-async fn show(State(centre): State<Centre>, Path(id): Path<String>) -> Result<Json<Recording>, Problem> {
+/// Read a recording
+#[utoipa::path(
+    get, path = "/recordings/{id}", tag = "Recordings",
+    responses((status = 200, body = Recording)),
+)]
+async fn show(centre: Centre, Path(id): Path<String>) -> Result<Json<Recording>, Problem> {
     find(&centre, &id).await.map(Json)
 }
 
+/// Play a recording
+#[utoipa::path(get, path = "/recordings/{id}/audio", tag = "Recordings", responses(WavAnswer))]
 async fn audio(
-    State(centre): State<Centre>,
+    centre: Centre,
     Path(id): Path<String>,
     request: HeaderMap,
 ) -> Result<Response, Problem> {
     play(&centre, find(&centre, &id).await?, &request).await
 }
 
+/// Replay the last transmission on a channel
+#[utoipa::path(get, path = "/channels/{id}/replay", tag = "Recordings", responses(WavAnswer))]
 async fn replay(
-    State(centre): State<Centre>,
+    centre: Centre,
     Path(channel): Path<String>,
     request: HeaderMap,
 ) -> Result<Response, Problem> {
@@ -82,8 +101,10 @@ async fn replay(
         .await
 }
 
+/// Export a span of time on one channel as one WAV
+#[utoipa::path(get, path = "/recordings/export", tag = "Recordings", params(Export), responses(WavAnswer))]
 async fn export(
-    State(centre): State<Centre>,
+    centre: Centre,
     Query(Export { channel, from, to, gaps }): Query<Export>,
     request: HeaderMap,
 ) -> Result<Response, Problem> {

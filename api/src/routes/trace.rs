@@ -1,33 +1,39 @@
 //! The decoded trace of R6-I3.
 
 use axum::{
-    Json, Router,
-    extract::{Path, Query, State},
+    Json,
+    extract::{Path, Query},
     response::{IntoResponse, sse::Event},
-    routing::get,
 };
 use futures_util::stream;
-use r6dc_dcs::{NetworkId, TraceFilter};
+use r6dc_dcs::{NetworkId, TraceEntry, TraceFilter};
 use r6dc_service::http::{JsonBody, Problem};
 use serde::{Deserialize, Serialize};
+use utoipa_axum::{router::OpenApiRouter, routes};
 
 use super::{Centre, events::server_sent, problems::refused};
 
-pub(super) fn routes() -> Router<Centre> {
-    Router::new()
-        .route("/trace", get(follow))
-        .route("/networks/{network}/trace", get(logging).put(set_logging))
+pub(super) fn routes() -> OpenApiRouter<Centre> {
+    OpenApiRouter::new().routes(routes!(follow)).routes(routes!(logging, set_logging))
 }
 
 /// Whether a network's trace goes to the log.
-#[derive(Serialize, Deserialize)]
+#[derive(Serialize, Deserialize, utoipa::ToSchema)]
 #[serde(deny_unknown_fields)]
 struct TraceLogging {
     on: bool,
 }
 
+/// Follow the trace of R6-I3
+///
+/// Each message from now on is one server-sent event. The trace shows texts and hidden addresses.
+#[utoipa::path(
+    get, path = "/trace", tag = "Networks",
+    params(TraceFilter),
+    responses((status = 200, body = TraceEntry, content_type = "text/event-stream")),
+)]
 async fn follow(
-    State(centre): State<Centre>,
+    centre: Centre,
     Query(filter): Query<TraceFilter>,
 ) -> Result<impl IntoResponse, Problem> {
     let subscription = centre.dcs.trace(filter).await.map_err(refused)?;
@@ -37,15 +43,28 @@ async fn follow(
     })))
 }
 
+/// Read whether a network's trace goes to the log
+#[utoipa::path(
+    get, path = "/networks/{network}/trace", tag = "Networks",
+    responses((status = 200, body = TraceLogging)),
+)]
 async fn logging(
-    State(centre): State<Centre>,
+    centre: Centre,
     Path(network): Path<NetworkId>,
 ) -> Result<Json<TraceLogging>, Problem> {
     Ok(Json(TraceLogging { on: centre.dcs.is_trace_logged(network).await.map_err(refused)? }))
 }
 
+/// Write a network's trace to the log, or stop
+///
+/// It is written at level `info` under the target `i3`, until the centre stops.
+#[utoipa::path(
+    put, path = "/networks/{network}/trace", tag = "Networks",
+    request_body = TraceLogging,
+    responses((status = 200, body = TraceLogging)),
+)]
 async fn set_logging(
-    State(centre): State<Centre>,
+    centre: Centre,
     Path(network): Path<NetworkId>,
     JsonBody(logging): JsonBody<TraceLogging>,
 ) -> Result<Json<TraceLogging>, Problem> {

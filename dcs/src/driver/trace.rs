@@ -14,7 +14,7 @@ use crate::{Direction, NetworkId};
 const KEPT: usize = 4096;
 
 /// One message of R6-I3.
-#[derive(Debug, Clone, PartialEq, Eq, Serialize)]
+#[derive(Debug, Clone, PartialEq, Eq, Serialize, utoipa::ToSchema)]
 #[non_exhaustive]
 pub struct TracedMessage {
     pub time: Timestamp,
@@ -29,7 +29,7 @@ pub struct TracedMessage {
 }
 
 /// What a listener gets.
-#[derive(Debug, Clone, PartialEq, Eq, Serialize)]
+#[derive(Debug, Clone, PartialEq, Eq, Serialize, utoipa::ToSchema)]
 #[serde(tag = "type", rename_all = "snake_case")]
 pub enum TraceEntry {
     Message(Arc<TracedMessage>),
@@ -40,8 +40,9 @@ pub enum TraceEntry {
 }
 
 /// Which messages a listener wants. An absent field lets all through.
-#[derive(Debug, Clone, Default, PartialEq, Eq, Deserialize)]
+#[derive(Debug, Clone, Default, PartialEq, Eq, Deserialize, utoipa::IntoParams)]
 #[serde(deny_unknown_fields)]
+#[into_params(parameter_in = Query)]
 pub struct TraceFilter {
     pub network: Option<NetworkId>,
     pub gate: Option<GateId>,

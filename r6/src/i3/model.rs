@@ -64,6 +64,7 @@ pub struct DacInfo {
 /// How gates reach the network.
 #[derive(Debug, Clone, Copy, Default, PartialEq, Eq, Serialize, Deserialize)]
 #[serde(rename_all = "snake_case")]
+#[cfg_attr(feature = "openapi", derive(utoipa::ToSchema), schema(as = HandlerAccess))]
 pub enum Access {
     #[default]
     Line,
@@ -91,6 +92,7 @@ pub struct OrganisationInfo {
 /// Whether the gates of a trunk act as a pool, or its one gate as a terminal with its own address.
 #[derive(Debug, Clone, Copy, Default, PartialEq, Eq, Serialize, Deserialize)]
 #[serde(rename_all = "snake_case")]
+#[cfg_attr(feature = "openapi", derive(utoipa::ToSchema))]
 pub enum TrunkKind {
     #[default]
     Trunk,
@@ -101,6 +103,7 @@ pub enum TrunkKind {
 #[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize)]
 #[serde(rename_all = "snake_case")]
 #[non_exhaustive]
+#[cfg_attr(feature = "openapi", derive(utoipa::ToSchema), schema(as = TrunkService))]
 pub enum Service {
     Private,
     Talkgroup,
