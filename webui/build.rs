@@ -8,13 +8,13 @@ use std::{env, fs, io};
 const SOURCES: &str = "console";
 const LOCK: &str = "package-lock.json";
 const SETTINGS: [&str; 5] = ["package.json", LOCK, ".npmrc", "vite.config.ts", "tsconfig.json"];
+/// Names a folder that `npm run build` has filled, for a machine without Node.js.
+const PREBUILT: &str = "R6DC_CONSOLE_DIST";
 const NODE_NEEDED: &str = "building the console needs Node.js 20.19 or later (or 22.12 or later) with npm";
 
 fn main() -> ExitCode {
-    for input in SETTINGS.iter().chain([&SOURCES]) {
-        println!("cargo::rerun-if-changed={input}");
-    }
-    match build() {
+    println!("cargo::rerun-if-env-changed={PREBUILT}");
+    match embed() {
         Ok(()) => ExitCode::SUCCESS,
         Err(error) => {
             eprintln!("error: {error}");
@@ -23,9 +23,23 @@ fn main() -> ExitCode {
     }
 }
 
-fn build() -> io::Result<()> {
-    check_node()?;
+fn embed() -> io::Result<()> {
     let out = PathBuf::from(env::var_os("OUT_DIR").ok_or_else(|| io::Error::other("OUT_DIR is not set"))?);
+    let dist = match env::var_os(PREBUILT) {
+        Some(dist) => {
+            println!("cargo::rerun-if-changed={}", dist.display());
+            fs::canonicalize(dist).map_err(|error| io::Error::other(format!("{PREBUILT}: {error}")))?
+        }
+        None => build(&out)?,
+    };
+    fs::write(out.join("files.rs"), file_table(&dist)?)
+}
+
+fn build(out: &Path) -> io::Result<PathBuf> {
+    for input in SETTINGS.iter().chain([&SOURCES]) {
+        println!("cargo::rerun-if-changed={input}");
+    }
+    check_node()?;
     let copy = out.join("webui");
     copy_sources(&copy)?;
 
@@ -37,7 +51,7 @@ fn build() -> io::Result<()> {
         fs::write(&installed, lock)?;
     }
     npm(&copy, &["run", "build"])?;
-    fs::write(out.join("files.rs"), file_table(&copy.join("dist"))?)
+    Ok(copy.join("dist"))
 }
 
 fn check_node() -> io::Result<()> {
