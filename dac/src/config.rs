@@ -6,7 +6,10 @@ use std::{
 };
 
 use r6dc_r6::i3::{Access, DcOrganisationId, GateId, HandlerId, LinkTimers, Service, TrunkId, TrunkKind};
-use r6dc_service::config::{ConfigError, Validate, check_unique};
+use r6dc_service::{
+    config::{ConfigError, Validate, check_unique},
+    tls::{Acceptor, MutualFiles},
+};
 use r6dc_tetrapol::{Address, CellId, OrganisationId, TransmitPriority};
 use serde::Deserialize;
 
@@ -32,6 +35,9 @@ pub struct Config {
     /// Where the settings that outlast a restart are kept. Without it, a restart loses them.
     #[serde(default)]
     pub state_file: Option<PathBuf>,
+    /// With it, only a centre that shows a trusted certificate may connect.
+    #[serde(default)]
+    pub tls: Option<MutualFiles>,
     #[serde(default)]
     pub rtp: RtpConfig,
     #[serde(default)]
@@ -152,6 +158,12 @@ impl Config {
     /// Takes a relative `state_file` to lie in `folder`, that of the configuration file.
     pub fn resolve_paths(&mut self, folder: &Path) {
         self.state_file = self.state_file.take().map(|file| folder.join(file));
+        self.tls.iter_mut().for_each(|files| files.resolve_paths(folder));
+    }
+
+    /// Reads the certificate files, if there are any.
+    pub fn acceptor(&self) -> Result<Option<Acceptor>, ConfigError> {
+        self.tls.as_ref().map(|files| files.acceptor("tls")).transpose()
     }
 
     /// Every gate, in the order of the file.

@@ -17,7 +17,11 @@ use std::{
 };
 
 use r6dc_r6::i3::GateId;
-use r6dc_service::net::{BindError, bind_udp, listen_tcp};
+use r6dc_service::{
+    config::ConfigError,
+    net::{BindError, bind_udp, listen_tcp},
+    tls::Acceptor,
+};
 use tokio::{
     net::{TcpListener, UdpSocket},
     sync::{mpsc, oneshot, watch},
@@ -38,6 +42,8 @@ const INBOX: usize = 1024;
 pub enum StartError {
     #[error(transparent)]
     Bind(#[from] BindError),
+    #[error(transparent)]
+    Certificate(#[from] ConfigError),
     #[error(
         "cannot use the state file {}: {problem}; restore it, or delete it to start from the configuration",
         path.display()
@@ -66,6 +72,7 @@ pub struct Server {
     to_control: mpsc::Sender<Input>,
     control: mpsc::Receiver<Input>,
     listener: TcpListener,
+    tls: Option<Acceptor>,
     address: SocketAddr,
     circuits: BTreeMap<GateId, (std::net::UdpSocket, SocketAddr)>,
 }
@@ -79,6 +86,7 @@ impl Server {
                 .map_err(|problem| StartError::State { path: path.clone(), problem })?,
             None => State::default(),
         };
+        let tls = config.acceptor()?;
         let (listener, address) = listen_tcp("R6-I3", config.listen).await?;
         let mut circuits = BTreeMap::new();
         for (gate, offset) in config.each_gate().zip(0..=u16::MAX) {
@@ -88,7 +96,7 @@ impl Server {
         }
         // Control has a queue of its own, so that voice never stands behind it.
         let (to_control, control) = mpsc::channel(INBOX);
-        Ok(Self { config, state, to_control, control, listener, address, circuits })
+        Ok(Self { config, state, to_control, control, listener, tls, address, circuits })
     }
 
     pub fn faults(&self) -> Faults {
@@ -107,7 +115,7 @@ impl Server {
 
     /// Serves until `stop` is cancelled. Every socket is closed and the state is saved when it returns.
     pub async fn run(self, stop: CancellationToken) {
-        let Self { config, state, to_control, control, listener, address, circuits } = self;
+        let Self { config, state, to_control, control, listener, tls, address, circuits } = self;
         let seed = RandomState::new().hash_one(address) as u32;
         let (to_file, states) = watch::channel(state.clone());
         let writer = config.state_file.clone().map(|path| tokio::spawn(state_file::keep(path, states)));
@@ -116,7 +124,7 @@ impl Server {
 
         let mut tasks = JoinSet::new();
         let patience = config.timers.t100.get() + config.timers.t101.get();
-        tasks.spawn(control::accept(listener, patience, to_control.clone()));
+        tasks.spawn(control::accept(listener, tls, patience, to_control.clone()));
         let mut sockets = BTreeMap::new();
         for (gate, (socket, _)) in circuits {
             match UdpSocket::from_std(socket).map(Arc::new) {

@@ -103,7 +103,8 @@ pub async fn require_token(State(token): State<Token>, request: Request, next: N
     ([(header::WWW_AUTHENTICATE, "Bearer")], Problem::new(StatusCode::UNAUTHORIZED, detail)).into_response()
 }
 
-fn presented_token(headers: &HeaderMap) -> Option<&str> {
+/// The bearer token of a request or of a WebSocket handshake.
+pub fn presented_token(headers: &HeaderMap) -> Option<&str> {
     let text = |name| headers.get(name).and_then(|value| value.to_str().ok());
     if let Some((scheme, token)) = text(header::AUTHORIZATION).and_then(|value| value.split_once(' '))
         && scheme.eq_ignore_ascii_case("bearer")

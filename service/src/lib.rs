@@ -1,10 +1,11 @@
-//! What the r6dc daemons share: configuration text, sockets, back-off, HTTP errors and tokens.
+//! What the r6dc daemons share: configuration text, sockets, TLS, back-off, HTTP errors and tokens.
 
 mod backoff;
 pub mod config;
 pub mod http;
 pub mod net;
 mod time;
+pub mod tls;
 mod token;
 
 pub use backoff::Backoff;

@@ -4,6 +4,7 @@ use std::{collections::VecDeque, net::SocketAddr, time::Duration};
 
 use futures_util::StreamExt;
 use r6dc_r6::i3::{DacCodec, DcsMessage, ReleaseReason};
+use r6dc_service::tls::{Acceptor, Stream, begins_with_tls};
 use tokio::{
     net::{TcpListener, TcpStream},
     sync::mpsc,
@@ -18,10 +19,15 @@ use super::driver::Input;
 const MOST_CANDIDATES: usize = 16;
 const PAUSE_AFTER_ERROR: Duration = Duration::from_millis(500);
 
-pub(super) type Connection = Framed<TcpStream, DacCodec>;
+pub(super) type Connection = Framed<Stream, DacCodec>;
 
 /// `patience` is how long a connection may take to send its first message (5.5.1).
-pub(super) async fn accept(listener: TcpListener, patience: Duration, inbox: mpsc::Sender<Input>) {
+pub(super) async fn accept(
+    listener: TcpListener,
+    tls: Option<Acceptor>,
+    patience: Duration,
+    inbox: mpsc::Sender<Input>,
+) {
     let mut candidates = VecDeque::<(SocketAddr, AbortOnDropHandle<()>)>::new();
     loop {
         let (stream, peer) = match listener.accept().await {
@@ -40,9 +46,10 @@ pub(super) async fn accept(listener: TcpListener, patience: Duration, inbox: mps
             let cause = format!("it sent no message while {MOST_CANDIDATES} newer ones arrived");
             let _ = inbox.send(Input::Rejected { peer, cause }).await;
         }
-        let inbox = inbox.clone();
+        let (inbox, tls) = (inbox.clone(), tls.clone());
         let task = tokio::spawn(async move {
-            let input = match first_message(stream, patience).await {
+            let opening = timeout(patience, first_message(stream, tls)).await;
+            let input = match opening.unwrap_or_else(|_| Err(ReleaseReason::DcsSilent.into())) {
                 Ok((connection, first)) => Input::Candidate { peer, connection: Box::new(connection), first },
                 Err(cause) => Input::Rejected { peer, cause: cause.to_string() },
             };
@@ -55,11 +62,18 @@ pub(super) async fn accept(listener: TcpListener, patience: Duration, inbox: mps
 
 async fn first_message(
     stream: TcpStream,
-    patience: Duration,
+    tls: Option<Acceptor>,
 ) -> Result<(Connection, DcsMessage), Box<dyn std::error::Error + Send + Sync>> {
     stream.set_nodelay(true)?;
+    let stream = match tls {
+        Some(tls) => tls.accept(stream).await?,
+        // No frame begins so: it would be far over the limit.
+        None if begins_with_tls(&stream).await? => {
+            return Err("it uses TLS, and there is no [tls] section here".into());
+        }
+        None => Stream::Left(stream),
+    };
     let mut connection = Framed::new(stream, DacCodec);
-    let frame = timeout(patience, connection.next()).await.map_err(|_| ReleaseReason::DcsSilent)?;
-    let first = frame.ok_or("it closed without a message")???;
+    let first = connection.next().await.ok_or("it closed without a message")???;
     Ok((connection, first))
 }

@@ -1,7 +1,10 @@
 //! Moves messages between a TCP connection and the driver's queues.
 
 use futures_util::{SinkExt, StreamExt};
-use tokio::{net::TcpStream, sync::mpsc};
+use tokio::{
+    io::{AsyncRead, AsyncWrite},
+    sync::mpsc,
+};
 use tokio_util::codec::{Decoder, Encoder, Framed};
 
 use super::driver::Input;
@@ -10,7 +13,7 @@ const BATCH: usize = 256;
 
 /// Runs until either side closes, and says why. Whatever is queued goes out in one write.
 pub(super) async fn pump<C, Out>(
-    connection: Framed<TcpStream, C>,
+    connection: Framed<impl AsyncRead + AsyncWrite, C>,
     mut outgoing: mpsc::Receiver<Out>,
     inbox: &mpsc::Sender<Input>,
     wrap: impl Fn(C::Item) -> Input,
