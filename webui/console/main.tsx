@@ -1,8 +1,12 @@
+import "./ui/tokens.css";
 import "./ui/base.css";
+import "./ui/components.css";
 import { createRoot } from "react-dom/client";
 import { App } from "./app/App";
-import { acceptSignInLinks } from "./session/session";
+import { followAppearance } from "./app/appearance";
+import { startSession } from "./session/session";
 
-acceptSignInLinks();
+followAppearance();
+void startSession();
 const root = document.getElementById("root");
 if (root) createRoot(root).render(<App />);

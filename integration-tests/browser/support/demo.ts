@@ -5,6 +5,7 @@ import { tmpdir } from "node:os";
 import path from "node:path";
 import { setTimeout as sleep } from "node:timers/promises";
 import type { Party, Snapshot } from "../../../webui/console/api/types";
+import { serveSources } from "./sources";
 import { REPOSITORY, samplesOf } from "./speech";
 
 interface DemoFile {
@@ -14,15 +15,20 @@ interface DemoFile {
   radios: { address: string; channel: string }[];
 }
 
-/** Runs `use` against a silent demo of its own. */
-export async function withDemo(use: (demo: Demo) => Promise<void>) {
+/** Starts a silent demo. */
+export async function startDemo(options: string[] = []) {
   const folder = await mkdtemp(path.join(tmpdir(), "r6dc-browser-"));
   const program = path.resolve(REPOSITORY, process.env["R6DC_BIN"] ?? "target/debug/r6dc");
-  const child = spawn(program, ["demo", "--silent", "--listen", "127.0.0.1:0", "--data-dir", folder]);
+  const child = spawn(program, ["demo", "--silent", "--listen", "127.0.0.1:0", "--data-dir", folder, ...options]);
   let output = "";
   for (const stream of [child.stdout, child.stderr]) stream.on("data", (chunk) => (output += String(chunk)));
   await once(child, "spawn");
   const exited = once(child, "exit");
+  const kill = async () => {
+    child.kill("SIGKILL");
+    await exited;
+    await rm(folder, { recursive: true });
+  };
   try {
     let file: DemoFile | undefined;
     while (!file) {
@@ -32,17 +38,34 @@ export async function withDemo(use: (demo: Demo) => Promise<void>) {
         .then((json) => JSON.parse(json) as DemoFile)
         .catch(() => undefined);
     }
-    await use(new Demo(file));
-  } finally {
-    child.kill("SIGKILL");
-    await exited;
-    await rm(folder, { recursive: true });
+    const sources = process.env["R6DC_CONSOLE"] === "sources" ? await serveSources(file.url) : undefined;
+    return new Demo(file, sources?.url ?? file.url, () => {
+      sources?.close();
+      return kill();
+    });
+  } catch (error) {
+    await kill();
+    throw error;
   }
 }
 
 /** The centre's and the simulator's APIs. */
 export class Demo {
-  constructor(readonly file: DemoFile) {}
+  constructor(
+    readonly file: DemoFile,
+    /** Where the console is. */
+    readonly url: string,
+    readonly stop: () => Promise<void>,
+  ) {}
+
+  /** Asks the centre, as its administrator. */
+  api<Answer = unknown>(method: string, path: string, body?: unknown) {
+    return this.json<Answer>(method, `${this.file.url}/api/v1${path}`, body);
+  }
+
+  sim<Answer = unknown>(method: string, path: string, body?: unknown) {
+    return this.json<Answer>(method, `${this.file.sim_url}${path}`, body);
+  }
 
   async state() {
     return (await (await this.request(`${this.file.url}/api/v1/state`)).json()) as Snapshot;
@@ -72,8 +95,16 @@ export class Demo {
     };
   }
 
-  private async request(url: string, init?: RequestInit) {
-    const response = await fetch(url, { ...init, headers: { authorization: `Bearer ${this.file.token}` } });
+  private async json<Answer>(method: string, url: string, body: unknown) {
+    const init =
+      body === undefined ? {} : { body: JSON.stringify(body), headers: { "content-type": "application/json" } };
+    const answer = await (await this.request(url, { method, ...init })).text();
+    return (answer === "" ? undefined : JSON.parse(answer)) as Answer;
+  }
+
+  async request(url: string, init?: RequestInit & { headers?: Record<string, string> }) {
+    const headers = { ...init?.headers, authorization: `Bearer ${this.file.token}` };
+    const response = await fetch(url, { ...init, headers });
     if (!response.ok) throw new Error(`${url}: ${response.status} ${await response.text()}`);
     return response;
   }

@@ -1,7 +1,9 @@
 import { existsSync } from "node:fs";
 import path from "node:path";
-import { test as base, expect } from "@playwright/test";
-import { withDemo } from "./demo";
+import { test as base, type BrowserContext, expect, type Page } from "@playwright/test";
+import type { Right, Role } from "../../../webui/console/api/types";
+import { signIn } from "./console";
+import { type Demo, startDemo } from "./demo";
 import { DISPATCHER_SPEECH, Position } from "./position";
 
 function findChromium() {
@@ -14,8 +16,35 @@ function findChromium() {
   return found;
 }
 
-/** Each test gets its own demo, and fails on any exception or policy violation in the page. */
-export const test = base.extend<{ position: Position }>({
+function watch(page: Page, errors: string[]) {
+  page.on("pageerror", (error) => errors.push(error.stack ?? error.message));
+  page.on("console", (message) => {
+    if (message.text().includes("Content Security Policy")) errors.push(message.text());
+  });
+}
+
+interface Colleague {
+  /** Unique in the spec file. */
+  name: string;
+  role?: Role;
+  rights?: Right[];
+  organisations?: "all" | number[];
+}
+
+interface Fixtures {
+  /** Gives each test a demo of its own. Otherwise a spec file shares one. */
+  freshDemo: boolean;
+  demo: Demo;
+  errors: string[];
+  position: Position;
+  /** Makes a user, and signs them in at another position. */
+  colleague: (who: Colleague) => Promise<Page>;
+}
+
+export const PASSWORD = "correct horse battery staple";
+
+/** A test fails on any exception or policy violation in a page. */
+export const test = base.extend<Fixtures, { shared: { file?: string; demo?: Demo } }>({
   launchOptions: [
     {
       executablePath: findChromium(),
@@ -27,13 +56,52 @@ export const test = base.extend<{ position: Position }>({
     },
     { scope: "worker" },
   ],
-  position: async ({ page }, use) => {
-    const errors: string[] = [];
-    page.on("pageerror", (error) => errors.push(error.message));
-    page.on("console", (message) => {
-      if (message.text().includes("Content Security Policy")) errors.push(message.text());
+  shared: [
+    // eslint-disable-next-line no-empty-pattern -- Playwright reads the pattern
+    async ({}, use) => {
+      const shared: { demo?: Demo } = {};
+      await use(shared);
+      await shared.demo?.stop();
+    },
+    { scope: "worker" },
+  ],
+  freshDemo: [false, { option: true }],
+  demo: async ({ shared, freshDemo }, use, { file }) => {
+    if (shared.demo && shared.file === file && !freshDemo)
+      await shared.demo.api("PUT", "/preferences", {}).catch(() => undefined);
+    else {
+      await shared.demo?.stop();
+      shared.demo = undefined;
+      shared.demo = await startDemo();
+    }
+    shared.file = freshDemo ? undefined : file;
+    await use(shared.demo);
+  },
+  errors: [
+    async ({ page }, use) => {
+      const errors: string[] = [];
+      watch(page, errors);
+      await use(errors);
+      expect(errors).toEqual([]);
+    },
+    { auto: true },
+  ],
+  position: async ({ page, demo }, use) => use(new Position(page, demo, await demo.radio())),
+  colleague: async ({ browser, demo, errors }, use) => {
+    const contexts: BrowserContext[] = [];
+    await use(async ({ name, role = "dispatcher", organisations = "all", rights }) => {
+      await demo.api("POST", "/users", { name, password: PASSWORD, role, organisations, rights });
+      const context = await browser.newContext();
+      contexts.push(context);
+      const page = await context.newPage();
+      watch(page, errors);
+      await page.request.post(`${demo.url}/api/v1/session`, {
+        data: { name, password: PASSWORD },
+        failOnStatusCode: true,
+      });
+      await signIn(page, demo, { token: null });
+      return page;
     });
-    await withDemo(async (demo) => use(new Position(page, demo, await demo.radio())));
-    expect(errors).toEqual([]);
+    for (const context of contexts) await context.close();
   },
 });

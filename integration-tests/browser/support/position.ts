@@ -1,6 +1,7 @@
 import { expect, type Locator, type Page } from "@playwright/test";
 import type { Demo, Radio } from "./demo";
-import { recordLoudspeaker, tapLoudspeaker } from "./devices";
+import { signIn } from "./console";
+import { recordLoudspeaker } from "./devices";
 import { type Clip, clip, likeness } from "./speech";
 
 export const DISPATCHER_SPEECH = clip("police-1");
@@ -42,10 +43,8 @@ export class Position {
     return this.page.getByRole("region", { name: "Private calls" }).getByRole("article", { name: this.radio.alias });
   }
 
-  async load(url = this.demo.file.url) {
-    await tapLoudspeaker(this.page);
-    await this.page.goto(`${url}/#token=${this.demo.file.token}`);
-    await expect(this.page.getByText("Centre connected")).toBeVisible();
+  async load(url = this.demo.url) {
+    await signIn(this.page, this.demo, { url });
   }
 
   /** Signs in, clicks once, and waits until the radio's talkgroup can be heard. */

@@ -3,22 +3,25 @@ import http from "node:http";
 import net from "node:net";
 import type { Duplex } from "node:stream";
 
-const PREFIX = "/control/room";
+type Intercept = (path: string, response: http.ServerResponse) => boolean;
 
 /** A reverse proxy that serves the centre under a path prefix, and can fail as a network does. */
-export async function startProxy(centre: string) {
+export async function startProxy(centre: string, prefix = "/control/room", intercept?: Intercept) {
   const { hostname: host, port } = new URL(centre);
   const upstreams = new Set<Duplex | http.IncomingMessage>();
   let broken = false;
   const inner = ({ url }: http.IncomingMessage) =>
-    !broken && url?.startsWith(`${PREFIX}/`) ? url.slice(PREFIX.length) : null;
+    !broken && url?.startsWith(`${prefix}/`) ? url.slice(prefix.length) : null;
 
   const server = http.createServer((request, response) => {
     const path = inner(request);
     if (path === null) return void response.writeHead(502).end();
+    if (intercept?.(path, response)) return;
     const forward = http.request({ host, port, path, method: request.method, headers: request.headers }, (answer) => {
       upstreams.add(answer);
       answer.pipe(response.writeHead(answer.statusCode ?? 502, answer.headers));
+      response.on("close", () => broken || answer.destroy());
+      answer.on("error", () => response.destroy());
     });
     request.pipe(forward).on("error", () => response.destroy());
   });
@@ -34,7 +37,7 @@ export async function startProxy(centre: string) {
   await once(server.listen(0, "127.0.0.1"), "listening");
 
   return {
-    url: `http://127.0.0.1:${(server.address() as net.AddressInfo).port}${PREFIX}`,
+    url: `http://127.0.0.1:${(server.address() as net.AddressInfo).port}${prefix}`,
     /** Open connections fall silent without closing, as when a cable is pulled. */
     fail() {
       broken = true;

@@ -1,43 +1,81 @@
-import { text } from "../strings";
+import createClient from "openapi-fetch";
+import { createStore } from "zustand";
+import { common } from "../ui/strings";
+import type { paths } from "./schema";
 import type { Page } from "./types";
+
+type Paths = { [Path in keyof paths as Path extends `/api/v1${infer Rest}` ? Rest : Path]: paths[Path] };
 
 /** Relative to the page, so that a path prefix is kept. */
 export const apiUrl = (path: string) => new URL(`api/v1/${path}`, document.baseURI);
 
-/** Authenticated requests. A failure is an Error whose message is fit to show. */
-export class Client {
+/** What goes with each request, beside the session's cookie. `refusals` counts the answers of 401. */
+export const credentials = createStore<{ csrf: string | null; bearer: string | null; refusals: number }>(() => ({
+  csrf: null,
+  bearer: null,
+  refusals: 0,
+}));
+
+export function socketProtocols() {
+  const { bearer } = credentials.getState();
+  return bearer === null ? ["r6dc"] : ["r6dc", `bearer.${bearer}`];
+}
+
+/** A refusal, or with status 0 no answer. Its message is fit to show. */
+export class ApiError extends Error {
   constructor(
-    readonly token: string,
-    private readonly onUnauthorised: () => void,
-  ) {}
-
-  async request(method: string, path: string, options: { body?: unknown; signal?: AbortSignal } = {}) {
-    const response = await fetch(apiUrl(path), {
-      method,
-      cache: "no-store",
-      signal: options.signal,
-      headers: { authorization: `Bearer ${this.token}`, "content-type": "application/json" },
-      body: JSON.stringify(options.body),
-    }).catch(() => {
-      throw new Error(text.health.unreachable);
-    });
-    if (response.ok) return response;
-    if (response.status === 401) this.onUnauthorised();
-    const problem = (await response.json().catch(() => ({}))) as { detail?: string };
-    throw new Error(problem.detail ?? text.health.status(response.status));
+    message: string,
+    readonly status: number,
+    readonly problem: Record<string, unknown> = {},
+  ) {
+    super(message);
   }
+}
 
-  async get<T>(path: string, signal: AbortSignal): Promise<T> {
-    return (await (await this.request("GET", path, { signal })).json()) as T;
-  }
+async function send(request: Request) {
+  const { csrf, bearer } = credentials.getState();
+  if (csrf !== null) request.headers.set("x-csrf-token", csrf);
+  if (bearer !== null) request.headers.set("authorization", `Bearer ${bearer}`);
+  const response = await fetch(request, { cache: "no-store" }).catch(() => {
+    throw new ApiError(common.unreachable, 0);
+  });
+  if (response.ok) return response;
+  if (response.status === 401) credentials.setState(({ refusals }) => ({ refusals: refusals + 1 }));
+  const problem = (await response.json().catch(() => ({}))) as Record<string, unknown>;
+  const { detail } = problem;
+  throw new ApiError(typeof detail === "string" ? detail : common.status(response.status), response.status, problem);
+}
 
-  async getAll<T>(path: string, signal: AbortSignal): Promise<T[]> {
-    let page = await this.get<Page<T>>(path, signal);
-    const items = page.items;
-    while (page.next !== null) {
-      page = await this.get<Page<T>>(`${path}?cursor=${encodeURIComponent(page.next)}`, signal);
-      items.push(...page.items);
-    }
-    return items;
-  }
+/** The typed API. Every failure is thrown as an `ApiError`. */
+export const api = createClient<Paths>({
+  baseUrl: typeof document === "undefined" ? "" : apiUrl("").href,
+  fetch: send,
+});
+
+/** For bodies that are not JSON: streams, audio and files. */
+export const request = (path: string, init?: RequestInit) => send(new Request(apiUrl(path), init));
+
+/** The body of an answer. */
+export const body = async <Data>(answer: Promise<{ data?: Data }>) => (await answer).data as Data;
+
+export async function allPages<Item>(
+  load: (query: { cursor?: string; limit: number }) => Promise<{ data?: Page<Item> }>,
+) {
+  const items: Item[] = [];
+  let cursor: string | undefined;
+  do {
+    const page = await body(load({ cursor, limit: 1000 }));
+    items.push(...page.items);
+    cursor = page.next ?? undefined;
+  } while (cursor !== undefined);
+  return items;
+}
+
+/** Saves an answer as a file. Unlike a link, it lets a refusal be shown. */
+export async function download(path: string, name: string) {
+  const link = document.createElement("a");
+  link.href = URL.createObjectURL(await (await request(path)).blob());
+  link.download = name;
+  link.click();
+  URL.revokeObjectURL(link.href);
 }

@@ -1,19 +1,18 @@
 import { createParser } from "eventsource-parser";
-import type { Client } from "./client";
-import type { CentreEvent } from "./types";
+import { request } from "./client";
 
-/** The events after `seq`. EventSource cannot send a token, nor show heartbeats, hence fetch. */
-export async function* readEvents(client: Client, seq: number, signal: AbortSignal, alive: () => void) {
-  const { body } = await client.request("GET", `events?after=${seq}`, { signal });
+/** Server-sent events, in the batches in which they arrive. EventSource hides heartbeats and refusals, hence fetch. */
+export async function* readStream<Event>(path: string, signal: AbortSignal, alive: () => void) {
+  const { body } = await request(path, { signal });
   if (!body) return;
-  const events: CentreEvent[] = [];
-  const parser = createParser({ onEvent: ({ data }) => events.push(JSON.parse(data) as CentreEvent) });
+  const events: Event[] = [];
+  const parser = createParser({ onEvent: ({ data }) => events.push(JSON.parse(data) as Event) });
   const reader = body.pipeThrough(new TextDecoderStream()).getReader();
   try {
     for (let chunk = await reader.read(); !chunk.done; chunk = await reader.read()) {
       alive();
       parser.feed(chunk.value);
-      yield* events.splice(0);
+      if (events.length > 0) yield events.splice(0);
     }
   } finally {
     await reader.cancel();

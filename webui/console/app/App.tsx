@@ -1,81 +1,39 @@
 import "./app.css";
-import { useEffect, useLayoutEffect, useState } from "react";
+import { useEffect, useState } from "react";
 import { useStore } from "zustand";
-import { CallsPanel } from "../calls/CallsPanel";
-import { HeardLog } from "../channels/HeardLog";
-import { Talkgroups } from "../channels/Talkgroups";
-import { Banners } from "../health/Banners";
-import { Health } from "../health/Health";
-import { TalkBar } from "../ptt/TalkBar";
-import { preferences } from "../session/preferences";
-import { session, signOut } from "../session/session";
+import { language } from "../i18n/language";
+import { loadPreferences } from "../session/preferences";
+import { session } from "../session/session";
 import { SignIn } from "../session/SignIn";
-import { text } from "../strings";
-import { Brand } from "../ui/Brand";
-import { Icon } from "../ui/Icon";
-import { formatTime, useNow, zoneName } from "../ui/time";
 import { DeskContext } from "./context";
 import { Desk } from "./desk";
+import { Frame } from "./Frame";
 
 export function App() {
-  const token = useStore(session, (state) => state.token);
-  const theme = useStore(preferences, (state) => state.theme);
-  useLayoutEffect(() => {
-    document.documentElement.dataset["theme"] = theme;
-  }, [theme]);
-  return token === null ? <SignIn /> : <Console key={token} token={token} />;
+  const { user, checked } = useStore(session);
+  const code = useStore(language, (state) => state.code);
+  if (!checked) return null;
+  return user === null ? <SignIn key={code} /> : <Console code={code} />;
 }
 
-function Console({ token }: { token: string }) {
-  const [desk] = useState(() => new Desk(token));
-  const link = useStore(desk.state, (state) => state.link);
+/** The desk outlives the frame, so a change of language stops no audio. */
+function Console({ code }: { code: string }) {
+  const [desk, setDesk] = useState<Desk | null>(null);
   useEffect(() => {
     const running = new AbortController();
-    desk.start(running.signal);
+    void loadPreferences().then(() => {
+      if (running.signal.aborted) return;
+      const desk = new Desk();
+      desk.start(running.signal);
+      setDesk(desk);
+    });
     return () => running.abort();
-  }, [desk]);
+  }, []);
   return (
-    <DeskContext value={desk}>
-      <div className="console">
-        <Header />
-        <Banners />
-        <main className="workspace" data-stale={link === "down"}>
-          <div className="column">
-            <Talkgroups />
-            <HeardLog />
-          </div>
-          <CallsPanel />
-        </main>
-        <TalkBar />
-      </div>
-    </DeskContext>
-  );
-}
-
-function Header() {
-  const otherTheme = useStore(preferences, (state) => (state.theme === "dark" ? "light" : "dark"));
-  return (
-    <header className="header">
-      <Brand />
-      <Health />
-      <Clock />
-      <button
-        aria-label={text.theme[otherTheme]}
-        title={text.theme[otherTheme]}
-        onClick={() => preferences.setState({ theme: otherTheme })}
-      >
-        <Icon name="theme" />
-      </button>
-      <button onClick={() => signOut(false)}>{text.session.signOut}</button>
-    </header>
-  );
-}
-
-function Clock() {
-  const now = useNow();
-  return (
-    <time className="clock">
-      {formatTime(now)} <span className="caption">{zoneName(now)}</span>
-    </time>
+    desk && (
+      <DeskContext value={desk}>
+        <Frame key={code} />
+      </DeskContext>
+    )
   );
 }

@@ -1,52 +1,105 @@
 import { createStore } from "zustand";
-import type { Client } from "../api/client";
-import { readEvents } from "../api/events";
+import { allPages, api, body } from "../api/client";
+import { readStream } from "../api/events";
 import { keepConnected } from "../api/reconnect";
-import type { Call, Page, Party, Snapshot } from "../api/types";
-import { type CentreState, EMPTY, fromSnapshot, HISTORY_LENGTH, reduce, withHistory } from "./state";
+import type { CentreEvent } from "../api/types";
+import { changesBy, EMPTY, fromSnapshot, tableOf, type Tables } from "./state";
 
 export type Link = "connecting" | "up" | "down";
 
-/** Follows the centre. Every connection starts from a snapshot, so nothing old survives a gap. */
-export class Centre {
-  readonly state = createStore<CentreState & { link: Link; directory: Party[] }>(() => ({
-    ...EMPTY,
-    link: "connecting",
-    directory: [],
-  }));
+export interface CentreState extends Tables {
+  link: Link;
+  /** Counts the snapshots. Whatever was built from events before a new one may have gaps. */
+  epoch: number;
+  /** Whether the units, the directory and the status tables have been read since the last snapshot. */
+  fleet: "loading" | "ready" | "failed";
+}
 
-  constructor(private readonly client: Client) {}
+/** The console's copy of the centre's state. */
+export const centre = createStore<CentreState>(() => ({ ...EMPTY, link: "connecting", epoch: 0, fleet: "loading" }));
 
-  start(stop: AbortSignal) {
-    return keepConnected(
-      stop,
-      async (signal, alive) => {
-        while (await this.follow(signal, alive));
-      },
-      () => this.state.setState({ link: "down" }),
-    );
+const listeners = new Set<(event: CentreEvent) => void>();
+
+/** Tells of each event, once the state holds it. Gives the function that stops it. */
+export function onEvent(listener: (event: CentreEvent) => void) {
+  listeners.add(listener);
+  return () => void listeners.delete(listener);
+}
+
+const FLEET_RETRY_MS = 3000;
+const isAboutFleet = ({ type }: CentreEvent) => /^(unit|directory|status_table)\./.test(type);
+
+/** Reads the lists that a snapshot lacks. Live work goes on without them. */
+class FleetLoader {
+  /** Events that came during the reading, which may be newer than its pages. */
+  private missed: CentreEvent[] | null = null;
+  private stale = false;
+
+  constructor(private readonly signal: AbortSignal) {}
+
+  note(events: CentreEvent[]) {
+    this.missed?.push(...events.filter(isAboutFleet));
+    if (events.some(({ type }) => type === "unit.replaced" || type === "directory.replaced")) void this.load();
   }
 
-  /** Resolves to true when the centre asks for a new snapshot. */
-  private async follow(signal: AbortSignal, alive: () => void) {
-    const snapshot = await this.client.get<Snapshot>("state", signal);
-    alive();
-    this.state.setState({ ...fromSnapshot(snapshot), link: "up" });
-    // Live work goes on without these, should the database be slow or broken.
-    void Promise.allSettled([this.loadHistory(signal), this.loadDirectory(signal)]);
-    for await (const event of readEvents(this.client, snapshot.seq, signal, alive)) {
-      if (event.type === "resync") return true;
-      this.state.setState((state) => reduce(state, event));
+  async load() {
+    this.stale = true;
+    if (this.missed) return;
+    while (this.stale && !this.signal.aborted) {
+      this.stale = false;
+      await this.read((this.missed = [])).catch(async () => {
+        this.stale = true;
+        if (!this.signal.aborted) centre.setState({ fleet: "failed" });
+        await new Promise((resolve) => setTimeout(resolve, FLEET_RETRY_MS));
+      });
     }
-    return false;
+    this.missed = null;
   }
 
-  private async loadHistory(signal: AbortSignal) {
-    const { items } = await this.client.get<Page<Call>>(`calls?limit=${HISTORY_LENGTH}`, signal);
-    this.state.setState((state) => withHistory(state, items));
-  }
-
-  private async loadDirectory(signal: AbortSignal) {
-    this.state.setState({ directory: await this.client.getAll<Party>("directory", signal) });
+  private async read(missed: CentreEvent[]) {
+    const { signal } = this;
+    const [units, directory, statusTables] = await Promise.all([
+      allPages((query) => api.GET("/units", { params: { query }, signal })),
+      allPages((query) => api.GET("/directory", { params: { query }, signal })),
+      allPages((query) => api.GET("/status-tables", { params: { query }, signal })),
+    ]);
+    const read = {
+      units: tableOf(units, ({ address }) => address),
+      directory: tableOf(directory, ({ address }) => address),
+      statusTables: tableOf(statusTables, ({ organisation }) => String(organisation)),
+    };
+    if (!signal.aborted) centre.setState({ ...read, ...changesBy(missed, { ...EMPTY, ...read }), fleet: "ready" });
   }
 }
+
+/** Resolves to true when the centre asks for a new snapshot. */
+async function follow(connection: AbortSignal, alive: () => void) {
+  const over = new AbortController();
+  const signal = AbortSignal.any([connection, over.signal]);
+  try {
+    const snapshot = await body(api.GET("/state", { signal }));
+    alive();
+    centre.setState(({ epoch }) => ({ ...fromSnapshot(snapshot), link: "up", epoch: epoch + 1, fleet: "loading" }));
+    const fleet = new FleetLoader(signal);
+    void fleet.load();
+    for await (const events of readStream<CentreEvent>(`events?after=${snapshot.seq}`, signal, alive)) {
+      if (events.some(({ type }) => type === "resync")) return true;
+      fleet.note(events);
+      centre.setState((state) => changesBy(events, state));
+      for (const event of events) for (const listener of listeners) listener(event);
+    }
+    return false;
+  } finally {
+    over.abort();
+  }
+}
+
+/** Every connection starts from a snapshot, so nothing old survives a gap. */
+export const followCentre = (stop: AbortSignal) =>
+  keepConnected(
+    stop,
+    async (signal, alive) => {
+      while (await follow(signal, alive));
+    },
+    () => centre.setState({ link: "down" }),
+  );

@@ -1,77 +1,126 @@
-import type { Call, CentreEvent, Channel, Network, Party, Snapshot } from "../api/types";
+import type * as Api from "../api/types";
+import type { CentreEvent, Snapshot } from "../api/types";
 
-export const HISTORY_LENGTH = 20;
-const HEARD_LENGTH = 50;
-
-export interface Heard {
-  time: string;
-  channel: Channel;
-  talker: Party;
+/** What each table holds. An object keeps its identity until an event replaces it. */
+export interface Objects {
+  networks: Api.Network;
+  channels: Api.Channel;
+  /** Those that have not ended. */
+  calls: Api.Call;
+  /** The open ones. */
+  emergencies: Api.Emergency;
+  callbacks: Api.Callback;
+  patches: Api.Patch;
+  forwards: Api.Forward;
+  positions: Api.Position;
+  intercoms: Api.Intercom;
+  /** By channel. */
+  floors: Api.Floor;
+  alarms: Api.Alarm;
+  /** By address. */
+  units: Api.Unit;
+  /** By address. */
+  directory: Api.RadioEntry;
+  /** By organisation, as text. */
+  statusTables: Api.StatusTable;
 }
 
-/** The console's copy of the centre's state. `history` and `heard` are newest first. */
-export interface CentreState {
-  networks: Network[];
-  channels: Channel[];
-  calls: Call[];
-  history: Call[];
-  heard: Heard[];
-}
+export type Tables = { [Name in keyof Objects]: ReadonlyMap<string, Objects[Name]> };
 
-export const EMPTY: CentreState = { networks: [], channels: [], calls: [], history: [], heard: [] };
+export const tableOf = <Item>(items: Item[], key: (item: Item) => string) =>
+  new Map(items.map((item) => [key(item), item]));
 
-export const fromSnapshot = ({ networks, channels, calls }: Snapshot): CentreState => ({
-  ...EMPTY,
-  networks,
-  channels,
-  calls,
+const byId = <Item extends { id: string }>(items: Item[] = []) => tableOf(items, ({ id }) => id);
+
+export const fromSnapshot = (snapshot: Partial<Snapshot>) => ({
+  networks: byId(snapshot.networks),
+  channels: byId(snapshot.channels),
+  calls: byId(snapshot.calls),
+  emergencies: byId(snapshot.emergencies),
+  callbacks: byId(snapshot.callbacks),
+  patches: byId(snapshot.patches),
+  forwards: byId(snapshot.forwards),
+  positions: byId(snapshot.positions),
+  intercoms: byId(snapshot.intercoms),
+  floors: tableOf(snapshot.floors ?? [], ({ channel }) => channel),
+  alarms: byId(snapshot.alarms),
 });
 
-function upsert<T extends { id: string }>(items: T[], item: T): T[] {
-  return items.some(({ id }) => id === item.id)
-    ? items.map((old) => (old.id === item.id ? item : old))
-    : [...items, item];
-}
+export const EMPTY: Tables = { ...fromSnapshot({}), units: new Map(), directory: new Map(), statusTables: new Map() };
 
-export function withHistory(state: CentreState, calls: Call[]): CentreState {
-  const history = calls.filter((call) => call.state === "ended").reduce(upsert<Call>, [...state.history]);
-  history.sort((a, b) => Date.parse(b.started) - Date.parse(a.started));
-  return { ...state, history: history.slice(0, HISTORY_LENGTH) };
-}
-
-const talking = (channel?: Channel) => (channel?.receiving ? channel.talker : null);
-
-function withChannel(state: CentreState, channel: Channel, time: string): CentreState {
-  const talker = talking(channel);
-  const before = talking(state.channels.find(({ id }) => id === channel.id));
-  const began = talker && talker.address !== before?.address;
-  return {
-    ...state,
-    channels: upsert(state.channels, channel),
-    heard: began ? [{ time, channel, talker }, ...state.heard].slice(0, HEARD_LENGTH) : state.heard,
-  };
-}
-
-export function reduce(state: CentreState, event: CentreEvent): CentreState {
-  switch (event.type) {
-    case "network.updated":
-      return { ...state, networks: upsert(state.networks, event.network) };
-    case "gate.updated":
-      return {
-        ...state,
-        networks: state.networks.map((network) =>
-          network.id === event.network ? { ...network, gates: upsert(network.gates, event.gate) } : network,
-        ),
-      };
-    case "channel.updated":
-      return withChannel(state, event.channel, event.time);
-    case "channel.removed":
-      return { ...state, channels: state.channels.filter(({ id }) => id !== event.id) };
-    case "call.updated":
-      return event.call.state === "ended"
-        ? withHistory({ ...state, calls: state.calls.filter(({ id }) => id !== event.call.id) }, [event.call])
-        : { ...state, calls: upsert(state.calls, event.call) };
-    default:
-      return state;
+/** Applies a batch of events. Gives only the tables that changed, each copied once. */
+export function changesBy(events: CentreEvent[], tables: Tables): Partial<Tables> {
+  const changed: Partial<Record<keyof Objects, Map<string, unknown>>> = {};
+  const now = () => ({ ...tables, ...changed }) as Tables;
+  function put<Name extends keyof Objects>(name: Name, key: string, item: Objects[Name] | null) {
+    const table = (changed[name] ??= new Map<string, unknown>(tables[name]));
+    if (item === null) table.delete(key);
+    else table.set(key, item);
   }
+  /* eslint-disable @typescript-eslint/no-confusing-void-expression -- one line per event reads best */
+  function apply(event: CentreEvent) {
+    switch (event.type) {
+      case "network.updated":
+        return put("networks", event.network.id, event.network);
+      case "gate.updated": {
+        const network = now().networks.get(event.network);
+        if (!network) return;
+        const index = network.gates.findIndex(({ id }) => id === event.gate.id);
+        const gates = index < 0 ? [...network.gates, event.gate] : network.gates.with(index, event.gate);
+        return put("networks", network.id, { ...network, gates });
+      }
+      case "channel.updated":
+        return put("channels", event.channel.id, event.channel);
+      case "channel.removed":
+        return put("channels", event.id, null);
+      case "call.updated":
+        return put("calls", event.call.id, event.call.state === "ended" ? null : event.call);
+      case "emergency.updated": {
+        const { id, state } = event.emergency;
+        return put("emergencies", id, state === "refused" || state === "cleared" ? null : event.emergency);
+      }
+      case "callback.updated":
+        return put("callbacks", event.callback.id, event.callback);
+      case "callback.removed":
+        return put("callbacks", event.id, null);
+      case "patch.updated":
+        return put("patches", event.patch.id, event.patch);
+      case "patch.removed":
+        return put("patches", event.id, null);
+      case "forward.updated":
+        return put("forwards", event.forward.id, event.forward);
+      case "forward.removed":
+        return put("forwards", event.id, null);
+      case "position.updated":
+        return put("positions", event.position.id, event.position);
+      case "position.removed":
+        return put("positions", event.id, null);
+      case "intercom.updated":
+        return put("intercoms", event.intercom.id, event.intercom);
+      case "intercom.removed":
+        return put("intercoms", event.id, null);
+      case "floor.updated":
+        return put("floors", event.floor.channel, event.floor);
+      case "floor.removed":
+        return put("floors", event.channel, null);
+      case "alarm.updated":
+        return put("alarms", event.alarm.id, event.alarm);
+      case "alarm.removed":
+        return put("alarms", event.id, null);
+      case "unit.updated":
+        return put("units", event.unit.address, event.unit);
+      case "unit.removed":
+        return put("units", event.address, null);
+      case "directory.updated":
+      case "directory.removed":
+        if (!("address" in event.entry)) return;
+        return put("directory", event.entry.address, event.type === "directory.updated" ? event.entry : null);
+      case "status_table.updated":
+        return put("statusTables", String(event.table.organisation), event.table);
+      case "status_table.removed":
+        return put("statusTables", String(event.organisation), null);
+    }
+  }
+  events.forEach(apply);
+  return changed as Partial<Tables>;
 }

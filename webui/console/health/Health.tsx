@@ -1,39 +1,43 @@
 import "./health.css";
+import { Check, TriangleAlert } from "lucide-react";
+import type { ReactNode } from "react";
 import { useStore } from "zustand";
 import type { Network } from "../api/types";
 import { useDesk } from "../app/context";
-import { text } from "../strings";
-import { Icon } from "../ui/Icon";
+import { useList } from "../centre/hooks";
+import { text } from "./strings";
 
-function Indicator({ good, children }: { good: boolean; children: string }) {
+/** One item of the header's health line. */
+export function Indicator({ good, children }: { good: boolean; children: ReactNode }) {
   return (
-    <li data-good={good}>
-      <Icon name={good ? "check" : "warning"} />
-      {children}
-    </li>
+    <span className="indicator" data-good={good}>
+      {good ? <Check /> : <TriangleAlert />}
+      <span className="clip">{children}</span>
+    </span>
   );
 }
 
-function describe({ name, link, gates }: Network) {
-  const free = gates.filter((gate) => gate.registered && gate.state === "free").length;
-  return link === "up" ? text.health.networkUp(name, free, gates.length) : text.health.networkDown(name);
+function condition({ link, gates, handlers }: Network): [good: boolean, words: string] {
+  if (link !== "up") return [false, text.linkDown];
+  const free = gates.filter((gate) => gate.registered && !gate.circuit_down && gate.state === "free").length;
+  const words = text.gates(free, gates.length);
+  return handlers.some(({ mode }) => mode !== "normal") ? [false, `${text.fallback}, ${words}`] : [free > 0, words];
 }
 
 export function Health() {
-  const desk = useDesk();
-  const link = useStore(desk.state, (state) => state.link);
-  const networks = useStore(desk.centre.state, (state) => state.networks);
-  const audioReady = useStore(desk.audio.state, (state) => state.sound === "on" && state.microphone === "on");
-  const live = link === "up";
+  const link = useStore(useDesk().state, (state) => state.link);
+  const networks = useList("networks");
   return (
-    <ul className="health" aria-label={text.health.title}>
-      <Indicator good={live}>{text.health.centre[link]}</Indicator>
-      {networks.map((network) => (
-        <Indicator key={network.id} good={live && network.link === "up"}>
-          {live ? describe(network) : text.health.networkUnknown(network.name)}
-        </Indicator>
-      ))}
-      <Indicator good={audioReady}>{audioReady ? text.health.audioReady : text.health.audioNotReady}</Indicator>
-    </ul>
+    <>
+      <Indicator good={link === "up"}>{text.centre[link]}</Indicator>
+      {networks.map((network) => {
+        const [good, words] = link === "up" ? condition(network) : [false, text.unknown];
+        return (
+          <Indicator key={network.id} good={good}>
+            <bdi>{network.name}</bdi>: {words}
+          </Indicator>
+        );
+      })}
+    </>
   );
 }

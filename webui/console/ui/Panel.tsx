@@ -1,10 +1,25 @@
 import type { ReactNode } from "react";
 
-export function Panel({ title, className, children }: { title: string; className: string; children: ReactNode }) {
+interface PanelProps {
+  title: string;
+  /** Controls beside the title. */
+  tools?: ReactNode;
+  /** No padding, for a table or a list. */
+  flush?: boolean;
+  className?: string;
+  children: ReactNode;
+}
+
+export function Panel({ title, tools, flush = false, className = "", children }: PanelProps) {
   return (
     <section className={`panel ${className}`} aria-label={title}>
-      <h2 className="caption">{title}</h2>
-      {children}
+      <div className="panel-title">
+        <h2>{title}</h2>
+        {tools}
+      </div>
+      <div className="panel-body" data-flush={flush}>
+        {children}
+      </div>
     </section>
   );
 }

@@ -1,0 +1,4 @@
+export function AdminScreen() {
+  return null;
+}
+export const mayAdminister = () => true;

@@ -1,0 +1,3 @@
+export function CallsColumn() {
+  return null;
+}

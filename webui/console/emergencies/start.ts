@@ -1,0 +1,3 @@
+import type { Start } from "../app/desk";
+
+export const startEmergencies: Start = () => undefined;
