@@ -35,3 +35,22 @@ pub(crate) enum WavAnswer {
     #[response(status = 206, content_type = "audio/wav")]
     Part(#[to_schema] File),
 }
+
+/// An error (RFC 9457).
+#[derive(ToSchema)]
+#[schema(examples(json!({
+    "type": "about:blank", "title": "Not Found", "status": 404,
+    "detail": "there is no call-12", "code": "not_found", "retry": false
+})))]
+pub(super) struct Problem {
+    r#type: String,
+    title: String,
+    #[schema(minimum = 400, maximum = 599)]
+    status: u16,
+    /// The cause in plain words.
+    detail: String,
+    /// The cause for programs, such as `invalid`, `not_found`, `conflict`, `unavailable`, or a cause of R6.
+    code: String,
+    /// Whether the same request may succeed later.
+    retry: bool,
+}

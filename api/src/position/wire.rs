@@ -1,5 +1,6 @@
 //! The messages of the position socket.
 
+use std::collections::BTreeMap;
 use std::sync::Arc;
 
 use r6dc_dcs::PositionId;
@@ -9,6 +10,7 @@ use r6dc_dps_media::{
 use r6dc_r6::i1::{FRAME_SAMPLES, Frame};
 use serde::{Deserialize, Serialize};
 use tokio_tungstenite::tungstenite::Message;
+use utoipa::ToSchema;
 
 /// Room for the largest selection.
 pub const LONGEST_MESSAGE: usize = 64 * 1024;
@@ -37,68 +39,110 @@ pub enum BadMessage {
     LongMute(u32),
 }
 
-#[derive(Deserialize)]
+/// A text message from a position.
+#[derive(Deserialize, ToSchema)]
 #[serde(tag = "type", rename_all = "snake_case")]
-enum ClientText {
+#[schema(as = PositionRequest, examples(json!({"type": "ptt", "channel": "main-tg-101", "on": true})))]
+pub enum ClientText {
+    /// Listen to a channel, or stop.
     Monitor {
+        #[schema(value_type = r6dc_dcs::ChannelId)]
         channel: ChannelId,
         on: bool,
     },
+    /// Put these channels on the left, and listen to them.
     Select {
+        #[schema(value_type = Vec<r6dc_dcs::ChannelId>, max_items = 256)]
         channels: Vec<ChannelId>,
     },
+    /// Press or release. Audio sent while the press is `waiting` is held, and played once it is granted.
     Ptt {
+        #[schema(value_type = r6dc_dcs::ChannelId)]
         channel: ChannelId,
         on: bool,
     },
+    /// Press, and take the floor from a colleague or a radio.
     Override {
+        #[schema(value_type = r6dc_dcs::ChannelId)]
         channel: ChannelId,
     },
+    /// Send a tone of 1.5 s on a channel.
     Alert {
+        #[schema(value_type = r6dc_dcs::ChannelId)]
         channel: ChannelId,
         tone: AlertTone,
     },
+    /// Set how loud a channel is for this position.
     Volume {
+        #[schema(value_type = r6dc_dcs::ChannelId)]
         channel: ChannelId,
         #[serde(default)]
+        #[schema(minimum = -60, maximum = 12)]
         gain_db: f32,
         #[serde(default)]
         muted: bool,
     },
+    /// Silence the channels that are not selected. Zero ends it.
     MuteOthers {
+        #[schema(maximum = 3600)]
         seconds: u32,
     },
+    /// Even out the loudness of talkers.
     Levelling {
+        on: bool,
+    },
+    /// Ask for `levels`, or stop them.
+    Meters {
         on: bool,
     },
 }
 
-#[derive(Serialize)]
+/// A text message to a position.
+#[derive(Serialize, ToSchema)]
 #[serde(tag = "type", rename_all = "snake_case")]
+#[schema(as = PositionNotice, examples(json!({"type": "floor", "channel": "main-tg-101", "state": "granted"})))]
 pub enum ServerText {
+    /// The first message.
     Hello {
         position: PositionId,
+        #[schema(value_type = String)]
         name: Arc<str>,
     },
+    /// A gate is in the call; `false` when it is lost, or no longer monitored.
     Monitoring {
+        #[schema(value_type = r6dc_dcs::ChannelId)]
         channel: ChannelId,
         on: bool,
     },
+    /// The state of a press.
     Floor {
+        #[schema(value_type = r6dc_dcs::ChannelId)]
         channel: ChannelId,
         state: FloorState,
         #[serde(skip_serializing_if = "Option::is_none")]
+        #[schema(nullable = false)]
         reason: Option<String>,
     },
+    /// Another position has begun or ceased to talk.
     Colleague {
+        #[schema(value_type = r6dc_dcs::ChannelId)]
         channel: ChannelId,
+        #[schema(value_type = String)]
         name: Arc<str>,
         on: bool,
     },
+    /// The time of `mute_others` is over.
     MuteExpired,
+    /// The peak of each channel that sounds, in dBFS and before its volume. Ten a second, after `meters`.
+    Levels {
+        #[schema(value_type = BTreeMap<String, i8>)]
+        channels: BTreeMap<ChannelId, i8>,
+    },
+    /// A message was wrong. The socket stays open.
     Error {
         detail: String,
     },
+    /// Sent every second.
     Ping,
 }
 
@@ -131,6 +175,7 @@ pub fn parse_request(text: &str) -> Result<Request, BadMessage> {
         }
         ClientText::MuteOthers { seconds } => Request::MuteOthers { seconds },
         ClientText::Levelling { on } => Request::Levelling { on },
+        ClientText::Meters { on } => Request::Meters { on },
         ClientText::Select { channels } if channels.len() > MOST_CHANNELS => {
             return Err(BadMessage::TooManyChannels);
         }
