@@ -2,16 +2,21 @@
 
 use std::{collections::BTreeSet, fmt, str::FromStr};
 
-use r6dc_tetrapol::Scope;
+use r6dc_tetrapol::{OrganisationId, Scope};
 use serde::{Deserialize, Serialize};
+use utoipa::{
+    PartialSchema,
+    openapi::{ObjectBuilder, OneOfBuilder, RefOr, Schema, Type},
+};
 
 macro_rules! named {
     ($(#[$doc:meta])* $name:ident, $what:literal { $($(#[$about:meta])* $variant:ident = $text:literal,)* }) => {
         $(#[$doc])*
-        #[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize)]
+        #[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize, utoipa::ToSchema)]
+        #[serde(rename_all = "snake_case")]
         #[non_exhaustive]
         pub enum $name {
-            $($(#[$about])* #[serde(rename = $text)] $variant,)*
+            $($(#[$about])* $variant,)*
         }
 
         impl $name {
@@ -113,6 +118,41 @@ pub enum Reach {
     Only(Scope),
 }
 
+impl utoipa::ToSchema for Reach {}
+
+impl PartialSchema for Reach {
+    fn schema() -> RefOr<Schema> {
+        let all = ObjectBuilder::new().schema_type(Type::String).enum_values(Some(["all"]));
+        OneOfBuilder::new()
+            .item(all)
+            .item(Scope::schema())
+            .description(Some("Whose traffic a caller sees."))
+            .into()
+    }
+}
+
+impl fmt::Display for Reach {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        match self {
+            Self::All => f.pad("all"),
+            Self::Only(own) => f.pad(own.to_column().trim_matches(',')),
+        }
+    }
+}
+
+impl FromStr for Reach {
+    type Err = String;
+
+    fn from_str(text: &str) -> Result<Self, String> {
+        if text.trim().eq_ignore_ascii_case("all") {
+            return Ok(Self::All);
+        }
+        let numbers: Option<Scope> =
+            text.split(',').map(|it| OrganisationId::new(it.trim().parse().ok()?)).collect();
+        numbers.map(Self::Only).ok_or_else(|| "give all, or numbers from 0 to 250 such as 1,3".to_owned())
+    }
+}
+
 impl Reach {
     pub fn sees(&self, scope: &Scope) -> bool {
         self.only().is_none_or(|own| own.overlaps(scope))
@@ -132,7 +172,7 @@ impl Reach {
 }
 
 /// What a user or a token may do, and to whose traffic.
-#[derive(Debug, Clone, PartialEq, Eq, Serialize, Deserialize)]
+#[derive(Debug, Clone, PartialEq, Eq, Serialize, utoipa::ToSchema)]
 pub struct Grant {
     pub role: Role,
     pub rights: BTreeSet<Right>,

@@ -16,6 +16,8 @@ use std::{
     net::SocketAddr,
 };
 
+use r6dc_tetrapol::Scope;
+
 pub use self::view::*;
 use self::{channels::Channels, forwards::Forward};
 use crate::{
@@ -33,7 +35,7 @@ pub(crate) struct Board {
     forwards: BTreeMap<ForwardId, Forward>,
     positions: BTreeMap<PositionId, PositionView>,
     intercoms: BTreeMap<IntercomId, IntercomView>,
-    floors: BTreeMap<ChannelId, Speaker>,
+    floors: BTreeMap<ChannelId, FloorView>,
     /// Patches and forwards must be looked at again.
     changed: bool,
 }
@@ -73,8 +75,13 @@ impl Board {
         state.forwards.extend(self.forwards.values().map(|forward| forward.view.clone()));
         state.positions.extend(self.positions.values().cloned());
         state.intercoms.extend(self.intercoms.values().cloned());
-        let floors = self.floors.iter();
-        state.floors.extend(floors.map(|(id, it)| FloorView { channel: id.clone(), speaker: it.clone() }));
+        state.floors.extend(self.floors.values().cloned());
+    }
+
+    /// Of a channel, a call or an intercom.
+    pub fn owners_of(&self, id: &ChannelId) -> Option<&Scope> {
+        let channel = self.channels.get(id).map(|shape| &shape.organisations);
+        channel.or_else(|| self.intercom(id).map(|intercom| &intercom.organisations))
     }
 
     /// Follows the outputs since `mark`. Gives the channels that need a gate, if those may have changed.
@@ -102,16 +109,18 @@ impl Board {
 
     pub fn set_floor(&mut self, cx: &mut Context, channel: ChannelId, speaker: Option<Speaker>) {
         // The DPS may report on a channel that has just ended.
-        let exists = self.channels.get(&channel).is_some() || self.intercom(&channel).is_some();
-        match speaker.filter(|_| exists) {
-            Some(speaker) if self.floors.get(&channel) != Some(&speaker) => {
-                self.floors.insert(channel.clone(), speaker.clone());
-                cx.events.push_back(Event::FloorUpdated { floor: FloorView { channel, speaker } });
+        match speaker.zip(self.owners_of(&channel).cloned()) {
+            Some((speaker, organisations)) => {
+                let floor = FloorView { channel: channel.clone(), speaker, organisations };
+                if self.floors.insert(channel, floor.clone()).as_ref() != Some(&floor) {
+                    cx.events.push_back(Event::FloorUpdated { floor });
+                }
             }
-            None if self.floors.remove(&channel).is_some() => {
-                cx.events.push_back(Event::FloorRemoved { channel });
+            None => {
+                if let Some(FloorView { channel, organisations, .. }) = self.floors.remove(&channel) {
+                    cx.events.push_back(Event::FloorRemoved { channel, organisations });
+                }
             }
-            _ => {}
         }
     }
 }

@@ -1,7 +1,13 @@
 //! Who may use each route. A route without a row is closed to all.
 
+use axum::{
+    http::{Method, StatusCode, header},
+    response::{IntoResponse, Response},
+};
 use r6dc_accounts::Right::{self, *};
+use r6dc_service::http::Problem;
 
+use super::{Caller, forbidden};
 use Access::{Global, Needs, Open, SignedIn};
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
@@ -30,12 +36,15 @@ pub(crate) const TABLE: &[(&str, &str, Access)] = &[
     ("DELETE", "/users/{name}", Needs(ManageAccounts)),
     ("GET", "/tokens", Needs(ManageAccounts)),
     ("POST", "/tokens", Needs(ManageAccounts)),
+    ("GET", "/tokens/{name}", Needs(ManageAccounts)),
     ("DELETE", "/tokens/{name}", Needs(ManageAccounts)),
     ("GET", "/audit", Needs(Audit)),
     ("GET", "/audit/verify", Global(Audit)),
     // State, events and history
     ("GET", "/state", Needs(View)),
     ("GET", "/events", Needs(View)),
+    ("GET", "/history", Needs(View)),
+    ("GET", "/history/export", Needs(Export)),
     ("GET", "/alarms", Needs(View)),
     ("GET", "/media", Global(View)),
     // Positions
@@ -99,19 +108,98 @@ pub(crate) const TABLE: &[(&str, &str, Access)] = &[
     // Networks
     ("GET", "/networks", Needs(View)),
     ("GET", "/networks/{network}", Needs(View)),
-    ("PATCH", "/networks/{network}/gates/{gate}", Needs(ManageNetwork)),
-    ("POST", "/networks/{network}/gates/{gate}/reset", Needs(ManageNetwork)),
-    ("PATCH", "/networks/{network}/trunks/{trunk}", Needs(ManageNetwork)),
+    ("PATCH", "/networks/{network}/gates/{gate}", Global(ManageNetwork)),
+    ("POST", "/networks/{network}/gates/{gate}/reset", Global(ManageNetwork)),
+    ("PATCH", "/networks/{network}/trunks/{trunk}", Global(ManageNetwork)),
     ("GET", "/trace", Global(ManageSystem)),
     ("GET", "/networks/{network}/trace", Global(ManageSystem)),
     ("PUT", "/networks/{network}/trace", Global(ManageSystem)),
     // Fleet
     ("GET", "/directory", Needs(View)),
+    ("POST", "/directory/import", Needs(ManageFleet)),
+    ("GET", "/directory/export", Needs(Export)),
+    ("GET", "/directory/{address}", Needs(View)),
+    ("PUT", "/directory/{address}", Needs(ManageFleet)),
+    ("DELETE", "/directory/{address}", Needs(ManageFleet)),
+    ("GET", "/directory/channels", Needs(View)),
+    ("GET", "/directory/channels/{id}", Needs(View)),
+    ("PUT", "/directory/channels/{id}", Needs(ManageFleet)),
+    ("DELETE", "/directory/channels/{id}", Needs(ManageFleet)),
+    ("GET", "/status-tables", Needs(View)),
+    ("GET", "/status-tables/{organisation}", Needs(View)),
+    ("PUT", "/status-tables/{organisation}", Needs(ManageFleet)),
+    ("DELETE", "/status-tables/{organisation}", Needs(ManageFleet)),
+    ("GET", "/units", Needs(View)),
+    ("GET", "/units/{address}", Needs(View)),
+    ("POST", "/callbacks/{id}/claim", Needs(Dispatch)),
+    ("DELETE", "/callbacks/{id}/claim", Needs(Dispatch)),
     // Operation
+    ("GET", "/webhooks", Global(ManageSystem)),
+    ("POST", "/webhooks", Global(ManageSystem)),
+    ("GET", "/webhooks/{id}", Global(ManageSystem)),
+    ("PUT", "/webhooks/{id}", Global(ManageSystem)),
+    ("DELETE", "/webhooks/{id}", Global(ManageSystem)),
+    ("GET", "/metrics", Global(View)),
 ];
 
+impl Access {
+    pub fn check(self, caller: &Caller) -> Result<(), Problem> {
+        match self {
+            Open | SignedIn => Ok(()),
+            Global(_) if caller.organisations().is_some() => {
+                Err(forbidden("this concerns all organisations, so it needs a caller who has them all"))
+            }
+            Needs(right) | Global(right) => caller.require(right),
+        }
+    }
+}
+
+pub(crate) fn unversioned(pattern: &str) -> &str {
+    pattern.strip_prefix("/api/v1").unwrap_or(pattern)
+}
+
 pub(crate) fn of(method: &str, pattern: &str) -> Option<Access> {
-    let method = if method == "HEAD" { "GET" } else { method };
-    let pattern = pattern.strip_prefix("/api/v1").unwrap_or(pattern);
-    TABLE.iter().find(|row| (row.0, row.1) == (method, pattern)).map(|row| row.2)
+    let wanted = (if method == "HEAD" { "GET" } else { method }, unversioned(pattern));
+    TABLE.iter().find(|row| (row.0, row.1) == wanted).map(|row| row.2)
+}
+
+/// Every command, replay and export.
+pub(super) fn is_audited(method: &Method, pattern: &str, access: Access) -> bool {
+    if method.is_safe() {
+        access == Needs(Export)
+            || ["/audio", "/replay", "/export", "/trace", "/position"]
+                .iter()
+                .any(|end| pattern.ends_with(end))
+    } else {
+        pattern != "/preferences"
+    }
+}
+
+pub(super) fn no_such_method(pattern: &str) -> Response {
+    let methods: Vec<_> = TABLE.iter().filter(|row| row.1 == pattern).map(|row| row.0).collect();
+    let methods = methods.join(", ");
+    let problem = Problem::new(StatusCode::METHOD_NOT_ALLOWED, format!("{pattern} takes only {methods}"));
+    ([(header::ALLOW, methods)], problem).into_response()
+}
+
+#[cfg(test)]
+mod tests {
+    use std::collections::BTreeSet;
+
+    use super::*;
+
+    #[test]
+    fn each_route_has_one_row_and_each_row_a_route() {
+        let mut documented = BTreeSet::new();
+        for (path, item) in crate::openapi_document()["paths"].as_object().unwrap() {
+            let methods = item.as_object().unwrap().keys().filter(|_| path.starts_with("/api/v1/"));
+            documented
+                .extend(methods.map(|method| format!("{} {}", method.to_uppercase(), unversioned(path))));
+        }
+        documented.insert("GET /metrics".to_owned());
+        let rows: BTreeSet<_> =
+            TABLE.iter().map(|(method, pattern, _)| format!("{method} {pattern}")).collect();
+        assert_eq!(rows.len(), TABLE.len());
+        assert_eq!(rows.symmetric_difference(&documented).collect::<Vec<_>>(), Vec::<&String>::new());
+    }
 }

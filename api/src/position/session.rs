@@ -23,6 +23,7 @@ const PROBE_PERIOD: Duration = Duration::from_secs(5);
 /// A peer that sends nothing for this long, not even a pong, is dropped. Its floor was freed long before.
 const PEER_TIMEOUT: Duration = Duration::from_secs(30);
 const FAREWELL_TIMEOUT: Duration = Duration::from_secs(1);
+const REVOKED: &str = "the access of this position has ended or changed";
 
 type Sink = SplitSink<Socket, Message>;
 /// Whether the position needs a gate in a channel.
@@ -56,10 +57,11 @@ pub async fn run(
     // When either queue is full, this position alone waits.
     let (wants, pending_wants) = mpsc::channel(2 * MOST_CHANNELS);
     let (errors, pending_errors) = mpsc::channel(MOST_CHANNELS);
-    let (position, errors) = (&position, &errors);
+    let (position, errors, dcs) = (&position, &errors, &dcs);
     let converse = async move {
         let ending = tokio::select! {
-            ending = read(stream, position, errors) => ending,
+            ending = read(stream, position, dcs, errors) => ending,
+            () = dcs.supervise(position) => Some(Ending::new(CloseCode::Policy, REVOKED)),
             ending = write(&mut sink, &mut output, pending_errors, &wants) => ending,
             true = async { cut.wait_for(|cut| *cut).await.is_ok() } => Some(Ending::new(CloseCode::Again, CUT_OFF)),
         };
@@ -73,15 +75,17 @@ pub async fn run(
             }
         }
     };
-    tokio::join!(converse, control(pending_wants, &dcs, user, position, errors));
+    tokio::join!(converse, control(pending_wants, dcs, user, position, errors));
     dcs.forget(user).await;
 }
 
 async fn read(
     mut stream: SplitStream<Socket>,
     position: &Position,
+    dcs: &impl CallControl,
     errors: &mpsc::Sender<ServerText>,
 ) -> Option<Ending> {
+    let mut refusals = Vec::new();
     loop {
         let message = match timeout(PEER_TIMEOUT, stream.next()).await {
             Ok(Some(Ok(message))) => message,
@@ -95,7 +99,10 @@ async fn read(
         };
         let fault = match message {
             Message::Text(text) => match wire::parse_request(&text) {
-                Ok(request) => position.request(request).await.err().map(ServerText::error),
+                Ok(request) => match dcs.vet(request, &mut refusals).await {
+                    Some(request) => position.request(request).await.err().map(ServerText::error),
+                    None => None,
+                },
                 Err(fault) => Some(ServerText::error(fault)),
             },
             Message::Binary(bytes) => match wire::parse_speech(&bytes) {
@@ -105,10 +112,10 @@ async fn read(
             Message::Ping(_) | Message::Pong(_) | Message::Frame(_) => None,
             Message::Close(_) => return None,
         };
-        if let Some(fault) = fault
-            && errors.send_timeout(fault, PEER_TIMEOUT).await.is_err()
-        {
-            return Some(Ending::new(CloseCode::Policy, "the position has stopped reading"));
+        for fault in refusals.drain(..).chain(fault) {
+            if errors.send_timeout(fault, PEER_TIMEOUT).await.is_err() {
+                return Some(Ending::new(CloseCode::Policy, "the position has stopped reading"));
+            }
         }
     }
 }
@@ -159,6 +166,7 @@ async fn sort_notice(notice: Notice, wants: &mpsc::Sender<Want>) -> Option<Serve
         }
         Notice::Colleague { channel, name, on } => Some(ServerText::Colleague { channel, name, on }),
         Notice::MuteExpired => Some(ServerText::MuteExpired),
+        Notice::Levels(levels) => Some(ServerText::Levels { channels: levels.into_iter().collect() }),
         Notice::TooManyChannels { channel } => {
             Some(ServerText::error(format!("cannot add {channel}: {}", BadMessage::TooManyChannels)))
         }

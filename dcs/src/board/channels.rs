@@ -2,7 +2,7 @@
 
 use std::collections::{BTreeMap, BTreeSet, VecDeque};
 
-use r6dc_tetrapol::{Address, CallPriority};
+use r6dc_tetrapol::{Address, CallPriority, Scope};
 
 use crate::{
     CallId, CallState, CallView, ChannelId, ChannelKind, ChannelView, Direction, Event, LinkState,
@@ -16,6 +16,7 @@ pub(super) struct Shape {
     pub lasting: bool,
     pub joined: bool,
     pub scanned: Vec<ChannelId>,
+    pub organisations: Scope,
     available: bool,
     merged_into: Option<ChannelId>,
 }
@@ -44,6 +45,11 @@ impl Channels {
         shape.ok_or_else(|| Refusal::UnknownChannel(id.clone()))
     }
 
+    /// Whether a channel has passed out of the organisations of the user who patched or forwarded it.
+    pub fn is_lost_to(&self, user: &Scope, id: &ChannelId) -> bool {
+        !user.is_empty() && self.get(id).is_some_and(|shape| !shape.organisations.overlaps(user))
+    }
+
     /// The channel whose gate carries this one's speech.
     pub fn carrier_of<'a>(&'a self, id: &'a ChannelId) -> &'a ChannelId {
         self.get(id).and_then(|shape| shape.merged_into.as_ref()).unwrap_or(id)
@@ -65,7 +71,7 @@ impl Channels {
             Event::ChannelUpdated { channel } => {
                 self.learn(channel.id.clone(), self.of_channel(channel), orders)
             }
-            Event::ChannelRemoved { id } => self.known.remove(id).is_some(),
+            Event::ChannelRemoved { id, .. } => self.known.remove(id).is_some(),
             Event::CallUpdated { call } if call.state == CallState::Ended => {
                 self.known.remove(&call.id.into()).is_some()
             }
@@ -95,6 +101,7 @@ impl Channels {
                 lasting: matches!(view.kind, ChannelKind::Talkgroup | ChannelKind::OpenChannel),
                 joined: view.joined,
                 scanned: if view.kind == ChannelKind::Scan { view.channels.clone() } else { Vec::new() },
+                organisations: view.organisations.clone(),
                 available: view.available,
                 merged_into: view.merged_into.clone(),
             },
@@ -113,7 +120,12 @@ fn of_call(view: &CallView) -> Known {
     };
     let named = view.traffic.talker.as_ref().map(|party| party.address);
     Known {
-        shape: Shape { joined: view.state == CallState::Connected, available: true, ..Shape::default() },
+        shape: Shape {
+            joined: view.state == CallState::Connected,
+            available: true,
+            organisations: view.organisations.clone(),
+            ..Shape::default()
+        },
         urgent: view.priority == CallPriority::Emergency,
         talker: named.or(only_party.filter(|_| view.traffic.receiving)),
     }

@@ -32,6 +32,10 @@ impl Forward {
 }
 
 impl Board {
+    pub fn forward(&self, id: ForwardId) -> Option<&ForwardView> {
+        self.forwards.get(&id).map(|forward| &forward.view)
+    }
+
     pub fn add_forward(&mut self, cx: &mut Context, new: NewForward) -> Result<ForwardView, Refusal> {
         let mut to = new.to;
         to.set_ip(to.ip().to_canonical());
@@ -49,7 +53,15 @@ impl Board {
             return Err(Refusal::NotNow("there are too many forwards; remove one first"));
         }
         let (id, created) = (ForwardId(cx.new_number()), cx.wall_time());
-        let forward = ForwardView { id, channel: new.channel, to, temporary, suspended: false, created };
+        let forward = ForwardView {
+            id,
+            channel: new.channel,
+            to,
+            temporary,
+            suspended: false,
+            created,
+            organisations: new.set_by,
+        };
         self.forwards.insert(id, Forward::new(forward.clone()));
         cx.events.push_back(Event::ForwardUpdated { forward: forward.clone() });
         self.changed = true;
@@ -57,8 +69,9 @@ impl Board {
     }
 
     pub fn remove_forward(&mut self, cx: &mut Context, id: ForwardId) -> Result<(), Refusal> {
-        self.forwards.remove(&id).ok_or(Refusal::UnknownForward(id))?.order(cx, None);
-        cx.events.push_back(Event::ForwardRemoved { id });
+        let mut forward = self.forwards.remove(&id).ok_or(Refusal::UnknownForward(id))?;
+        forward.order(cx, None);
+        cx.events.push_back(Event::ForwardRemoved { id, organisations: forward.view.organisations });
         self.changed = true;
         Ok(())
     }
@@ -67,10 +80,14 @@ impl Board {
         self.forwards.retain(|&id, forward| {
             if forward.view.temporary && self.channels.has_ended(&forward.view.channel) {
                 forward.order(cx, None);
-                cx.events.push_back(Event::ForwardRemoved { id });
+                cx.events.push_back(Event::ForwardRemoved {
+                    id,
+                    organisations: forward.view.organisations.clone(),
+                });
                 return false;
             }
-            let suspended = is_circuit(cx, self.own_circuits, forward.view.to);
+            let suspended = is_circuit(cx, self.own_circuits, forward.view.to)
+                || self.channels.is_lost_to(&forward.view.organisations, &forward.view.channel);
             if std::mem::replace(&mut forward.view.suspended, suspended) != suspended {
                 cx.events.push_back(Event::ForwardUpdated { forward: forward.view.clone() });
             }

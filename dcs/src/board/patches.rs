@@ -2,6 +2,8 @@
 
 use std::collections::{BTreeMap, BTreeSet};
 
+use r6dc_tetrapol::Scope;
+
 use super::{
     Board, NewPatch, PatchView,
     links::{Links, Node, Sets},
@@ -39,8 +41,13 @@ impl Board {
             temporary.extend((!lasting).then(|| member.clone()));
         }
         let id = id.unwrap_or_else(|| PatchId(cx.new_number()));
-        self.refuse_loop(id, &new.channels)?;
+        self.refuse_loop(id, &new)?;
         let patch = PatchView {
+            // An organisation that a patch has dropped must still learn what becomes of it.
+            organisations: self
+                .owners_of_all(&new.channels)
+                .union(old.map_or(&Scope::NONE, |old| &old.organisations)),
+            set_by: new.set_by,
             id,
             name: new.name,
             waiting: self.without_gate(&new.channels),
@@ -56,13 +63,13 @@ impl Board {
     }
 
     pub fn remove_patch(&mut self, cx: &mut Context, id: PatchId) -> Result<(), Refusal> {
-        self.patches.remove(&id).ok_or(Refusal::UnknownPatch(id))?;
-        cx.events.push_back(Event::PatchRemoved { id });
+        let PatchView { organisations, .. } = self.patches.remove(&id).ok_or(Refusal::UnknownPatch(id))?;
+        cx.events.push_back(Event::PatchRemoved { id, organisations });
         self.changed = true;
         Ok(())
     }
 
-    fn refuse_loop(&self, id: PatchId, members: &[ChannelId]) -> Result<(), Refusal> {
+    fn refuse_loop(&self, id: PatchId, new: &NewPatch) -> Result<(), Refusal> {
         let others = || self.patches.values().filter(|other| other.id != id);
         let mut links = Links::new(&self.channels);
         for other in others() {
@@ -70,12 +77,22 @@ impl Board {
                 links.add(other.id, member);
             }
         }
-        let Some(member) = members.iter().find(|member| !links.add(id, member)) else { return Ok(()) };
+        let Some(member) = new.channels.iter().find(|member| !links.add(id, member)) else { return Ok(()) };
         let patches = others().filter(|other| links.reaches(other.id, member));
-        let patches: Vec<_> =
-            patches.map(|it| it.name.clone().unwrap_or_else(|| it.id.to_string())).collect();
+        let name = |patch: &PatchView| {
+            if new.set_by.is_empty() || patch.organisations.overlaps(&new.set_by) {
+                patch.name.clone().unwrap_or_else(|| patch.id.to_string())
+            } else {
+                "another patch".to_owned()
+            }
+        };
+        let patches: Vec<_> = patches.map(name).collect();
         let through = if patches.is_empty() { "a merge or a scan".to_owned() } else { patches.join(", ") };
         Err(Refusal::Loop { channel: member.clone(), through })
+    }
+
+    fn owners_of_all(&self, members: &[ChannelId]) -> Scope {
+        members.iter().filter_map(|id| self.owners_of(id)).flat_map(Scope::iter).collect()
     }
 
     fn without_gate(&self, members: &[ChannelId]) -> Vec<ChannelId> {
@@ -91,12 +108,18 @@ impl Board {
                 |member: &&ChannelId| !(old.temporary.contains(member) && self.channels.has_ended(member));
             let members: Vec<_> = old.channels.iter().filter(stays).collect();
             if members.len() < 2 {
-                cx.events.push_back(Event::PatchRemoved { id });
+                cx.events.push_back(Event::PatchRemoved { id, organisations: old.organisations.clone() });
                 continue;
             }
             let channels: Vec<_> = members.iter().copied().cloned().collect();
+            let left_out = members
+                .into_iter()
+                .filter(|member| self.channels.is_lost_to(&old.set_by, member) || !links.add(id, member));
+            let suspended: Vec<_> = left_out.cloned().collect();
+            let connected: Vec<_> = channels.iter().filter(|it| !suspended.contains(it)).cloned().collect();
             let patch = PatchView {
-                suspended: members.into_iter().filter(|member| !links.add(id, member)).cloned().collect(),
+                organisations: old.organisations.union(&self.owners_of_all(&connected)),
+                suspended,
                 temporary: old.temporary.iter().filter(stays).cloned().collect(),
                 waiting: self.without_gate(&channels),
                 channels,

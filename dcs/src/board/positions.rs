@@ -2,6 +2,8 @@
 
 use std::collections::BTreeSet;
 
+use r6dc_tetrapol::Scope;
+
 use super::{Board, IntercomView, NewIntercom, PositionView};
 use crate::{ChannelId, Event, IntercomId, MediaOrder, PositionId, Refusal, context::Context};
 
@@ -12,19 +14,21 @@ impl Board {
         !self.positions.is_empty()
     }
 
+    pub fn position(&self, id: PositionId) -> Option<&PositionView> {
+        self.positions.get(&id)
+    }
+
     /// Adds a position, or renames it.
-    pub fn attend(&mut self, cx: &mut Context, id: PositionId, name: String) {
+    pub fn attend(&mut self, cx: &mut Context, id: PositionId, name: String, organisations: Scope) {
         let since = self.positions.get(&id).map_or_else(|| cx.wall_time(), |position| position.since);
-        let position = PositionView { id, name, since };
+        let position = PositionView { id, name, since, organisations };
         if self.positions.insert(id, position.clone()).as_ref() != Some(&position) {
             cx.events.push_back(Event::PositionUpdated { position });
         }
     }
 
     pub fn leave(&mut self, cx: &mut Context, id: PositionId) {
-        if self.positions.remove(&id).is_none() {
-            return;
-        }
+        let Some(PositionView { organisations, .. }) = self.positions.remove(&id) else { return };
         self.intercoms.retain(|_, intercom| {
             let Some(place) = intercom.positions.iter().position(|&member| member == id) else { return true };
             intercom.positions.remove(place);
@@ -32,11 +36,11 @@ impl Board {
             if goes_on {
                 cx.events.push_back(Event::IntercomUpdated { intercom: intercom.clone() });
             } else {
-                announce_end(cx, intercom.id);
+                announce_end(cx, intercom);
             }
             goes_on
         });
-        cx.events.push_back(Event::PositionRemoved { id });
+        cx.events.push_back(Event::PositionRemoved { id, organisations });
     }
 
     pub fn intercom(&self, channel: &ChannelId) -> Option<&IntercomView> {
@@ -55,8 +59,13 @@ impl Board {
             return Err(Refusal::NotNow("there are too many intercoms; end one first"));
         }
         let id = IntercomId(cx.new_number());
+        let organisations = positions
+            .iter()
+            .filter_map(|&id| self.position(id))
+            .flat_map(|it| it.organisations.iter())
+            .collect();
         let positions = positions.into_iter().collect();
-        let intercom = IntercomView { id, from: new.from, positions, created: cx.wall_time() };
+        let intercom = IntercomView { id, from: new.from, positions, created: cx.wall_time(), organisations };
         self.intercoms.insert(id, intercom.clone());
         cx.orders.push_back(MediaOrder::Intercom { channel: id.into() });
         cx.events.push_back(Event::IntercomUpdated { intercom: intercom.clone() });
@@ -64,13 +73,13 @@ impl Board {
     }
 
     pub fn end_intercom(&mut self, cx: &mut Context, id: IntercomId) -> Result<(), Refusal> {
-        self.intercoms.remove(&id).ok_or_else(|| Refusal::UnknownChannel(id.into()))?;
-        announce_end(cx, id);
+        announce_end(cx, &self.intercoms.remove(&id).ok_or_else(|| Refusal::UnknownChannel(id.into()))?);
         Ok(())
     }
 }
 
-fn announce_end(cx: &mut Context, id: IntercomId) {
+fn announce_end(cx: &mut Context, intercom: &IntercomView) {
+    let (id, organisations) = (intercom.id, intercom.organisations.clone());
     cx.orders.push_back(MediaOrder::Remove { channel: id.into() });
-    cx.events.push_back(Event::IntercomRemoved { id });
+    cx.events.push_back(Event::IntercomRemoved { id, organisations });
 }

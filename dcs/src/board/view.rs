@@ -9,16 +9,21 @@ use utoipa::ToSchema;
 
 use crate::{ChannelId, ForwardId, IntercomId, PatchId, PositionId};
 
+/// Channels to connect.
 #[derive(Debug, Clone, Default, PartialEq, Eq, Deserialize, ToSchema)]
 #[serde(deny_unknown_fields)]
+#[schema(examples(json!({"channels": ["main-tg-101", "main-tg-102"], "name": "Motorway"})))]
 pub struct NewPatch {
     /// Channels and private calls, of any networks.
+    #[schema(min_items = 2, max_items = 32)]
     pub channels: Vec<ChannelId>,
+    #[schema(min_length = 1, max_length = 64)]
     pub name: Option<String>,
     #[serde(skip)]
     pub set_by: Scope,
 }
 
+/// A connection of channels and calls inside the centre.
 #[derive(Debug, Clone, PartialEq, Eq, Serialize, Deserialize, ToSchema)]
 #[non_exhaustive]
 pub struct PatchView {
@@ -42,8 +47,10 @@ pub struct PatchView {
     pub set_by: Scope,
 }
 
+/// Where to send the speech of a channel.
 #[derive(Debug, Clone, PartialEq, Eq, Deserialize, ToSchema)]
 #[serde(deny_unknown_fields)]
+#[schema(examples(json!({"channel": "main-tg-101", "to": "127.0.0.1:5004"})))]
 pub struct NewForward {
     pub channel: ChannelId,
     /// The receiver, as `IP:PORT`.
@@ -73,6 +80,7 @@ pub struct ForwardView {
     pub organisations: Scope,
 }
 
+/// One open position socket.
 #[derive(Debug, Clone, PartialEq, Eq, Serialize, ToSchema)]
 #[non_exhaustive]
 pub struct PositionView {
@@ -83,8 +91,10 @@ pub struct PositionView {
     pub organisations: Scope,
 }
 
+/// Positions to connect.
 #[derive(Debug, Clone, Default, PartialEq, Eq, Deserialize, ToSchema)]
 #[serde(deny_unknown_fields)]
+#[schema(examples(json!({"from": "position-1", "to": ["position-2"]})))]
 pub struct NewIntercom {
     /// The position that calls. It takes part, whether or not `to` names it.
     pub from: Option<PositionId>,
@@ -116,6 +126,7 @@ pub enum Speaker {
     },
 }
 
+/// A channel on which the centre is talking. Merged talkgroups appear under their merge.
 #[derive(Debug, Clone, PartialEq, Eq, Serialize, ToSchema)]
 #[non_exhaustive]
 pub struct FloorView {

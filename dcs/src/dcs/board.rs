@@ -2,6 +2,8 @@
 
 use std::{net::SocketAddr, time::Instant};
 
+use r6dc_tetrapol::Scope;
+
 use super::Dcs;
 use crate::{
     Alarm, ChannelId, ForwardId, ForwardView, IntercomId, IntercomView, NewForward, NewIntercom, NewPatch,
@@ -35,8 +37,8 @@ impl Dcs {
     }
 
     /// A dispatcher's position is present under this name, until [`Dcs::forget`].
-    pub fn attend(&mut self, now: Instant, user: UserId, name: String) {
-        self.with_board(now, |board, cx| board.attend(cx, user.into(), name));
+    pub fn attend(&mut self, now: Instant, user: UserId, name: String, organisations: Scope) {
+        self.with_board(now, |board, cx| board.attend(cx, user.into(), name, organisations));
         self.set_attended(now, true);
     }
 
