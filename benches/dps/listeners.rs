@@ -14,9 +14,9 @@ use tokio_tungstenite::tungstenite::{Error, Message, WebSocket, protocol::WebSoc
 use crate::{process::Process, report::millis, talkers::Talkers, tones};
 
 const WARM_UP: Duration = Duration::from_millis(1200);
-/// A listener that times the delay is read at each step, any other at one step in five.
+/// A listener that times the delay is read at each step, any other at one step in ten.
 const STEP: Duration = Duration::from_millis(1);
-const STEPS: usize = 5;
+const STEPS: usize = 10;
 const RTP_HEADER: usize = 12;
 pub const POSITION_MESSAGE: usize = 4 + 4 * FRAME_SAMPLES;
 

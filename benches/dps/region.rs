@@ -8,8 +8,9 @@ use std::{
 
 use anyhow::{Context, Result};
 use futures_util::{SinkExt, StreamExt};
+use r6dc_air::bearer::Tti;
 use r6dc_dac::Dac;
-use r6dc_r6::i3::DacCodec;
+use r6dc_r6::i3::{DacCodec, DacMessage, GateId};
 use r6dc_service::config::parse;
 use r6dc_swmi::Simulator;
 use r6dc_tetrapol::Address;
@@ -73,11 +74,18 @@ impl VoicelessDac {
     pub async fn start(circuits: &[SocketAddr]) -> Result<Self> {
         let (now, listener) = (Instant::now(), TcpListener::bind(ANY_PORT).await?);
         let address = listener.local_addr()?;
-        let network = Simulator::new(now, &network(circuits.len())?);
-        let dac =
-            Dac::new(now, &dac(circuits.len(), address)?, 0, |gate| circuits[usize::from(gate.get()) - 1]);
+        let mut side = NetworkSide {
+            network: Simulator::new(now, &network(circuits.len())?),
+            dac: Dac::new(now, &dac(circuits.len(), address)?, 0, |gate| {
+                circuits[usize::from(gate.get()) - 1]
+            }),
+            lines: HashMap::new(),
+            gates: HashMap::new(),
+        };
+        // Before the centre connects: this takes longer than it waits for an answer.
+        side.register()?;
         let task = tokio::spawn(async move {
-            if let Err(error) = serve(listener, dac, network).await {
+            if let Err(error) = side.serve(listener).await {
                 eprintln!("the DAC stopped: {error:#}");
             }
         });
@@ -85,41 +93,61 @@ impl VoicelessDac {
     }
 }
 
-async fn serve(listener: TcpListener, mut dac: Dac, mut network: Simulator) -> Result<()> {
-    let (mut lines, mut gates) = (HashMap::new(), HashMap::new());
-    for gate in dac.gates().collect::<Vec<_>>() {
-        let line = network.open_line().context("the network has too few lines")?;
-        lines.insert(gate, line);
-        gates.insert(line, gate);
-        dac.handle_line_up(Instant::now(), gate);
+struct NetworkSide {
+    dac: Dac,
+    network: Simulator,
+    lines: HashMap<GateId, Tti>,
+    gates: HashMap<Tti, GateId>,
+}
+
+impl NetworkSide {
+    fn register(&mut self) -> Result<()> {
+        for gate in self.dac.gates().collect::<Vec<_>>() {
+            let line = self.network.open_line().context("the network has too few lines")?;
+            self.lines.insert(gate, line);
+            self.gates.insert(line, gate);
+            self.dac.handle_line_up(Instant::now(), gate);
+            self.advance()?;
+        }
+        Ok(())
     }
-    let (socket, peer) = listener.accept().await?;
-    socket.set_nodelay(true)?;
-    let mut link = Framed::new(socket, DacCodec);
-    dac.handle_connect(Instant::now(), peer.ip(), link.next().await.context("no first message")???)?;
-    loop {
+
+    fn advance(&mut self) -> Result<()> {
         let now = Instant::now();
-        network.handle_timeout(now);
-        dac.handle_timeout(now);
+        self.network.handle_timeout(now);
+        self.dac.handle_timeout(now);
         loop {
-            if let Some((line, downlink)) = network.poll_transmit() {
-                dac.handle_downlink(now, gates[&line], downlink);
-            } else if let Some((gate, uplink)) = dac.poll_uplink() {
-                network.handle_uplink(now, lines[&gate], uplink)?;
-            } else {
-                break;
+            if let Some((line, downlink)) = self.network.poll_transmit() {
+                self.dac.handle_downlink(now, self.gates[&line], downlink);
+            } else if let Some((gate, uplink)) = self.dac.poll_uplink() {
+                self.network.handle_uplink(now, self.lines[&gate], uplink)?;
+            } else if self.dac.poll_datagram().is_none() && self.dac.poll_event().is_none() {
+                return Ok(());
             }
         }
-        while let Some(message) = dac.poll_message() {
-            link.feed(message).await?;
-        }
-        SinkExt::<r6dc_r6::i3::DacMessage>::flush(&mut link).await?;
-        while dac.poll_datagram().is_some() || dac.poll_event().is_some() {}
-        match timeout(Duration::from_millis(20), link.next()).await {
-            Ok(Some(Ok(message))) => dac.handle_message(Instant::now(), message?),
-            // The centre has been stopped.
-            Ok(_) => return Ok(()),
-            Err(_) => {}
+    }
+
+    async fn serve(mut self, listener: TcpListener) -> Result<()> {
+        let (socket, peer) = listener.accept().await?;
+        socket.set_nodelay(true)?;
+        let mut link = Framed::new(socket, DacCodec);
+        self.dac.handle_connect(
+            Instant::now(),
+            peer.ip(),
+            link.next().await.context("no first message")???,
+        )?;
+        loop {
+            self.advance()?;
+            while let Some(message) = self.dac.poll_message() {
+                link.feed(message).await?;
+            }
+            SinkExt::<DacMessage>::flush(&mut link).await?;
+            match timeout(Duration::from_millis(20), link.next()).await {
+                Ok(Some(Ok(message))) => self.dac.handle_message(Instant::now(), message?),
+                // The centre has been stopped.
+                Ok(_) => return Ok(()),
+                Err(_) => {}
+            }
         }
     }
 }

@@ -2,7 +2,7 @@
 
 use std::{fs, io, path::Path, time::Instant};
 
-use anyhow::{Result, ensure};
+use anyhow::Result;
 
 use crate::{
     Effort,
@@ -63,7 +63,8 @@ pub async fn measure(effort: Effort, report: &mut Report) -> Result<()> {
     eprintln!(
         "scale: {intact} of {frames} intact, {late} late, {missing} missing; own stall {own_stall:.0?}"
     );
-    ensure!(recorded as f64 >= spoken, "only {recorded} of {spoken:.0} bytes were recorded");
+    let all_recorded = recorded as f64 >= spoken;
+    let recording = if all_recorded { "recorded" } else { "recording incomplete" };
 
     let share = |count: usize| 100.0 * count as f64 / (frames + missing) as f64;
     let (load, megabytes) = (100.0 * cpu.div_duration_f64(window), centre.process.megabytes()?);
@@ -71,8 +72,10 @@ pub async fn measure(effort: Effort, report: &mut Report) -> Result<()> {
     report.target(
         "1,000 circuits, 250 active, 500 positions of 32 channels, recording",
         "one core, 200 MB, under 0.1% late",
-        &format!("{load:.0}% of a core, {megabytes:.0} MB, {late:.3}% late, {damaged:.3}% damaged"),
-        Some(load < 100.0 && megabytes <= 200.0 && late + damaged < 0.1),
+        &format!(
+            "{load:.0}% of a core, {megabytes:.0} MB, {late:.3}% late, {damaged:.3}% damaged, {recording}"
+        ),
+        Some(load < 100.0 && megabytes <= 200.0 && late + damaged < 0.1 && all_recorded),
     );
     Ok(())
 }
