@@ -21,22 +21,33 @@ pub trait Daemon: DeserializeOwned + Validate {
     /// The commented file for the demo region.
     fn example_text(token: &Token) -> String;
 
+    /// Reads the files that the configuration names, as a start would.
+    fn check_files(self, _folder: &Path) -> Result<()> {
+        Ok(())
+    }
+
     /// Serves until `stop` is cancelled. Relative paths start from `folder`.
     async fn serve(self, folder: &Path, stop: CancellationToken) -> Result<()>;
 }
 
 pub async fn run<D: Daemon>(arguments: &DaemonArguments) -> Result<()> {
     let path = &arguments.config;
+    let daemon: D = read(path)?;
+    let folder = path.parent().unwrap_or(Path::new(""));
+    if arguments.check {
+        daemon.check_files(folder).with_context(|| path.display().to_string())?;
+        say(format_args!("{} is valid", path.display()));
+        return Ok(());
+    }
+    daemon.serve(folder, shutdown::on_signal()?).await
+}
+
+pub fn read<D: Daemon>(path: &Path) -> Result<D> {
     let file = fs::read(path).map_err(|error| match error.kind() {
         io::ErrorKind::NotFound => anyhow!("{} does not exist; `r6dc init DIR` writes one", path.display()),
         _ => anyhow!("cannot read {}: {error}", path.display()),
     })?;
-    let daemon: D = config::parse(&file).with_context(|| path.display().to_string())?;
-    if arguments.check {
-        say(format_args!("{} is valid", path.display()));
-        return Ok(());
-    }
-    daemon.serve(path.parent().unwrap_or(Path::new("")), shutdown::on_signal()?).await
+    config::parse(&file).with_context(|| path.display().to_string())
 }
 
 impl Daemon for r6dc_api::Config {
@@ -47,10 +58,15 @@ impl Daemon for r6dc_api::Config {
         r6dc_api::EXAMPLE.replace(r6dc_api::PLACEHOLDER_TOKEN, token.expose())
     }
 
+    fn check_files(mut self, folder: &Path) -> Result<()> {
+        self.resolve_paths(folder);
+        Ok(self.read_certificates().map(drop)?)
+    }
+
     async fn serve(mut self, folder: &Path, stop: CancellationToken) -> Result<()> {
-        self.data_dir = folder.join(&self.data_dir);
+        self.resolve_paths(folder);
         let server = r6dc_api::Server::bind(self).await?;
-        info!("the console is at http://{}", server.address());
+        info!("the console is at {}", server.url());
         Ok(server.run(stop).await?)
     }
 }
@@ -61,6 +77,11 @@ impl Daemon for r6dc_dac::Config {
 
     fn example_text(_: &Token) -> String {
         r6dc_dac::EXAMPLE.to_owned()
+    }
+
+    fn check_files(mut self, folder: &Path) -> Result<()> {
+        self.resolve_paths(folder);
+        Ok(self.acceptor().map(drop)?)
     }
 
     async fn serve(mut self, folder: &Path, stop: CancellationToken) -> Result<()> {

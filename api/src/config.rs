@@ -3,18 +3,22 @@
 use std::{
     collections::BTreeMap,
     net::{Ipv4Addr, SocketAddr},
-    path::PathBuf,
+    path::{Path, PathBuf},
+    sync::Arc,
 };
 
-use r6dc_dcs::{Directory, NetworkConfig};
+use r6dc_dcs::NetworkConfig;
 use r6dc_dps_media::Settings;
+use r6dc_fleet::{Alias, Roster, StatusTable};
 use r6dc_service::{
     Token,
     config::{ConfigError, Validate, check_unique},
+    tls::{Identity, ServerFiles},
 };
 use r6dc_store::Location;
-use r6dc_tetrapol::Address;
 use serde::Deserialize;
+
+use crate::{Limits, Proxy};
 
 /// A commented `centre.toml` for the demo region. It works once [`PLACEHOLDER_TOKEN`] is replaced.
 pub const EXAMPLE: &str = include_str!("../centre.toml");
@@ -30,6 +34,12 @@ pub struct Config {
     #[serde(default = "loopback::<8080>")]
     pub listen: SocketAddr,
     pub token: Token,
+    #[serde(default)]
+    pub tls: Option<ServerFiles>,
+    #[serde(default)]
+    pub proxy: Proxy,
+    #[serde(default)]
+    pub limits: Limits,
     #[serde(default = "default_data_dir")]
     pub data_dir: PathBuf,
     database: Option<Location>,
@@ -43,7 +53,9 @@ pub struct Config {
     pub networks: Vec<NetworkConfig>,
     /// By address as it is written, so that two spellings of one address can be refused.
     #[serde(default)]
-    pub aliases: BTreeMap<String, String>,
+    pub aliases: BTreeMap<String, Alias>,
+    #[serde(default, rename = "status_table")]
+    pub status_tables: Vec<StatusTable>,
 }
 
 fn loopback<const PORT: u16>() -> SocketAddr {
@@ -55,19 +67,27 @@ fn default_data_dir() -> PathBuf {
 }
 
 impl Config {
+    /// Makes relative paths start from `folder`.
+    pub fn resolve_paths(&mut self, folder: &Path) {
+        self.data_dir = folder.join(&self.data_dir);
+        self.tls.iter_mut().for_each(|files| files.resolve_paths(folder));
+        self.networks.iter_mut().flat_map(|network| &mut network.tls).for_each(|files| files.resolve_paths(folder));
+    }
+
+    /// Reads every certificate file. Gives the certificate of the HTTP port, if it has one.
+    pub fn read_certificates(&self) -> Result<Option<Arc<Identity>>, ConfigError> {
+        self.networks.iter().try_for_each(|network| network.connector().map(drop))?;
+        self.tls.as_ref().map(ServerFiles::load).transpose()
+    }
+
     /// PostgreSQL if the file gives a URL, and otherwise SQLite in the data folder.
     pub fn database(&self) -> Location {
         self.database.clone().unwrap_or_else(|| Location::from(&self.data_dir))
     }
 
-    pub(crate) fn directory(&self) -> Result<Directory, ConfigError> {
-        let entries = self.aliases.iter().map(|(address, alias)| match address.parse::<Address>() {
-            Ok(address) => Ok((address, alias.clone())),
-            Err(error) => Err(ConfigError::invalid(format!("aliases.{address}"), error.to_string())),
-        });
-        let entries: Vec<_> = entries.collect::<Result<_, _>>()?;
-        check_unique("aliases", entries.iter().map(|(address, _)| address))?;
-        Ok(entries.into_iter().collect())
+    /// The directory and the status tables that a new database starts with.
+    pub fn seed(&self) -> Result<Roster, ConfigError> {
+        r6dc_fleet::seed(&self.status_tables, &self.aliases)
     }
 }
 
@@ -82,11 +102,12 @@ impl Validate for Config {
         if self.networks.is_empty() {
             return Err(ConfigError::invalid("network", "add a [[network]] section with an id and a dac"));
         }
+        self.proxy.validate()?;
         self.recording.validate()?;
         self.networks.iter().try_for_each(Validate::validate)?;
         check_unique("network.id", self.networks.iter().map(|network| &network.id))?;
         check_unique("network.dac", self.networks.iter().map(|network| &network.dac))?;
-        self.directory().map(drop)
+        self.seed().map(drop)
     }
 }
 
@@ -106,7 +127,7 @@ mod tests {
         assert!(error.to_string().starts_with("token:"), "{error}");
         let config: Config = parse(example().as_bytes()).unwrap();
         assert_eq!(config.networks[0].talkgroups.len(), 8);
-        assert_eq!(config.directory().unwrap().parties().count(), 30);
+        assert_eq!(config.seed().unwrap().entries(&r6dc_fleet::Within::ALL).count(), 30);
     }
 
     #[test]

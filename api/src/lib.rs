@@ -2,13 +2,19 @@
 
 mod auth;
 mod config;
+mod edge;
+mod idempotency;
 mod media;
+mod metrics;
 mod openapi;
 mod position;
 mod recording;
 mod routes;
 mod server;
+mod webhooks;
 
 pub use config::{Config, EXAMPLE, PLACEHOLDER_TOKEN};
+pub use edge::{Limits, Proxy};
 pub use media::switch_order;
+pub use openapi::openapi_document;
 pub use server::{Server, ServerError};

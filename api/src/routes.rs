@@ -1,5 +1,6 @@
 //! The routes, and what guards them.
 
+mod accounts;
 mod alarms;
 mod callbacks;
 mod calls;
@@ -7,63 +8,57 @@ mod channels;
 mod commands;
 mod console;
 mod directory;
+mod durable;
 mod emergencies;
 mod events;
+mod fleet;
 mod forwards;
 mod history;
 mod messages;
 mod networks;
+mod operation;
 mod page;
 mod patches;
 mod positions;
 mod problems;
 mod recordings;
+mod status_tables;
+mod search;
+mod session;
 mod trace;
+mod units;
 mod wav;
-
-use std::sync::Arc;
+mod webhooks;
 
 use axum::{
-    Json, Router,
-    extract::DefaultBodyLimit,
-    http::{HeaderValue, header},
+    Router,
     middleware::{from_fn, from_fn_with_state, map_response},
-    response::Response,
-    routing::get,
 };
-use r6dc_dcs::{DcsHandle, Directory, Store};
-use r6dc_service::{
-    Token,
-    http::{as_problems, require_token},
-};
-use serde::Serialize;
+use r6dc_dcs::{DcsHandle, Store};
+use r6dc_service::http::as_problems;
 use utoipa_axum::router::OpenApiRouter;
 
-const LARGEST_BODY: usize = 64 * 1024;
-
-const CONTENT_SECURITY_POLICY: &str =
-    "default-src 'self'; object-src 'none'; base-uri 'none'; form-action 'self'; frame-ancestors 'none'";
+pub(crate) use operation::Operation;
 
 /// What the handlers share.
 #[derive(Clone)]
 pub(crate) struct Centre {
     pub dcs: DcsHandle,
+    pub guard: crate::auth::Guard,
     pub dps: r6dc_dps_media::Dps,
     pub store: Store,
+    pub metrics: crate::metrics::Metrics,
+    pub webhooks: crate::webhooks::Webhooks,
     pub database: r6dc_store::Database,
     pub recordings: r6dc_recorder::Library,
-    pub directory: Arc<Directory>,
-}
-
-#[derive(Serialize)]
-struct Health {
-    status: &'static str,
+    pub fleet: r6dc_fleet::Fleet,
 }
 
 /// The routes under `/api/v1`, each with its part of the OpenAPI document.
 pub(crate) fn features() -> OpenApiRouter<Centre> {
     OpenApiRouter::new()
         .merge(events::routes())
+        .merge(search::routes())
         .merge(calls::routes())
         .merge(callbacks::routes())
         .merge(channels::routes())
@@ -76,33 +71,29 @@ pub(crate) fn features() -> OpenApiRouter<Centre> {
         .merge(alarms::routes())
         .merge(recordings::routes())
         .merge(trace::routes())
+        .merge(webhooks::routes())
+        .merge(session::routes())
+        .merge(accounts::routes())
         .merge(directory::routes())
+        .merge(status_tables::routes())
+        .merge(units::routes())
 }
 
-pub(crate) fn router(centre: Centre, position: axum::routing::MethodRouter, token: Token) -> Router {
+pub(crate) fn router(centre: Centre, position: axum::routing::MethodRouter) -> Router {
+    let admit = from_fn_with_state(centre.guard.clone(), crate::auth::admit);
+    let operation = operation::metrics().route_layer(admit.clone()).merge(operation::probes()).with_state(centre.clone());
+    let keys = crate::idempotency::Keys::load(centre.database.clone());
     let features = Router::from(features())
+        .route_layer(from_fn_with_state(centre.store.clone(), durable::await_disk))
+        .route_layer(from_fn_with_state(keys, crate::idempotency::once))
         .with_state(centre)
         .route("/position", position)
-        .route_layer(from_fn(crate::auth::identify))
-        .route_layer(from_fn_with_state(token, require_token));
+        .route_layer(admit);
     Router::new()
         .nest("/api/v1", features)
-        .route("/healthz", get(async || Json(Health { status: "ok" })))
+        .merge(operation)
+        .merge(crate::openapi::routes())
         .fallback(console::file)
-        .layer(DefaultBodyLimit::max(LARGEST_BODY))
         .layer(from_fn(as_problems))
         .layer(map_response(problems::add_advice))
-        .layer(map_response(add_policies))
-}
-
-async fn add_policies(mut response: Response) -> Response {
-    for (name, value) in [
-        (header::CONTENT_SECURITY_POLICY, CONTENT_SECURITY_POLICY),
-        (header::X_CONTENT_TYPE_OPTIONS, "nosniff"),
-        (header::REFERRER_POLICY, "no-referrer"),
-        (header::CACHE_CONTROL, "no-store"),
-    ] {
-        response.headers_mut().entry(name).or_insert(HeaderValue::from_static(value));
-    }
-    response
 }

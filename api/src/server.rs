@@ -3,26 +3,27 @@
 #[cfg(test)]
 mod tests;
 
-use std::{io, net::SocketAddr, sync::Arc, time::Duration};
+use std::{io, net::SocketAddr, time::Duration};
 
-use axum::{Router, serve::ListenerExt};
+use axum::Router;
 use r6dc_dcs::{DcsConfig, DcsHandle, Driver, MediaOrder, Store, StoreError};
 use r6dc_dps_media::Dps;
+use r6dc_fleet::Fleet;
 use r6dc_recorder::{Parts, Recorder, Report};
 use r6dc_service::{
     config::{ConfigError, Validate},
     net::{BindError, bind_udp, listen_tcp},
 };
-use tokio::{
-    net::TcpListener,
-    sync::{mpsc, watch},
-};
+use tokio::sync::{mpsc, watch};
 use tokio_util::sync::{CancellationToken, DropGuard};
 
 use crate::{
     Config, media, position,
     recording::{self, CurrentNames},
     routes::{self, Centre},
+    edge::Edge,
+    metrics::Metrics,
+    webhooks::Webhooks,
 };
 
 /// How long a request may hold up the shutdown.
@@ -38,6 +39,12 @@ pub enum ServerError {
     Bind(#[from] BindError),
     #[error(transparent)]
     Store(#[from] StoreError),
+    #[error(transparent)]
+    Fleet(#[from] r6dc_fleet::Error),
+    #[error("cannot read the accounts: {0}")]
+    Accounts(#[from] r6dc_accounts::Error),
+    #[error("cannot read the webhooks: {0}")]
+    Webhooks(r6dc_store::Error),
     #[error("cannot start the audio switch: {0}")]
     Media(io::Error),
     #[error("cannot start the recorder: {0}")]
@@ -48,16 +55,20 @@ pub enum ServerError {
 
 /// A centre that holds its ports and its database, and is ready to run.
 pub struct Server {
-    listener: TcpListener,
+    edge: Edge,
+    webhooks: Webhooks,
     address: SocketAddr,
     rtp_address: SocketAddr,
     router: Router,
     driver: Driver,
+    store: Store,
     dcs: DcsHandle,
     dps: Dps,
     recorder: Recorder,
     recorder_reports: mpsc::UnboundedReceiver<Report>,
     names: CurrentNames,
+    auditing: tokio::task::JoinHandle<()>,
+    fleet: Fleet,
     orders: mpsc::Receiver<MediaOrder>,
     position_cut: watch::Sender<bool>,
     /// Ends the media thread, even if the server never runs.
@@ -67,38 +78,50 @@ pub struct Server {
 impl Server {
     pub async fn bind(config: Config) -> Result<Self, ServerError> {
         config.validate()?;
-        let directory = config.directory()?;
+        let identity = config.read_certificates()?;
         let (listener, address) = listen_tcp("the centre's API", config.listen).await?;
         let (socket, rtp_address) = bind_udp("the centre's voice circuits", config.rtp)?;
         let store = Store::open_at(&config.data_dir, config.database()).await?;
         let database = store.database();
+        let fleet = Fleet::open(database.clone(), &config.networks, Some(&config.seed()?)).await?;
         let stop = CancellationToken::new().drop_guard();
-        let (folder, names) = (config.data_dir.join("recordings"), CurrentNames::new(directory.clone()));
+        let (guard, auditing) = crate::auth::Guard::start(&database, &config.token, stop.token()).await?;
+        let (folder, names) = (config.data_dir.join("recordings"), CurrentNames::new(fleet.clone()));
         let Parts { recorder, tap, library: recordings, reports: recorder_reports } =
             Recorder::start(config.recording, folder, store.database(), store.first_number(), names.clone())
                 .map_err(ServerError::Recorder)?;
         let dps = Dps::start(socket, config.floor, tap, stop.token().clone()).map_err(ServerError::Media)?;
         let settings = DcsConfig {
             networks: config.networks,
-            directory: directory.clone(),
+            directory: fleet.roster().directory(),
             circuits: Some(rtp_address),
         };
         let (driver, dcs, orders) = Driver::new(settings, store.clone());
+        let metrics = Metrics::new();
+        tokio::spawn(metrics.count(dcs.subscribe(None)));
+        let edge = Edge { listener, identity, limits: config.limits, proxy: config.proxy, metrics: metrics.http.clone() };
+        let webhooks = Webhooks::start(dcs.clone(), database.clone(), metrics.webhook_attempts.clone()).await.map_err(ServerError::Webhooks)?;
         let centre =
-            Centre { dcs: dcs.clone(), dps: dps.clone(), store, database, recordings, directory: Arc::new(directory) };
+            Centre { metrics, webhooks: webhooks.clone(), guard: guard.clone(), dcs: dcs.clone(), dps: dps.clone(), store: store.clone(), database, recordings, fleet: fleet.clone() };
         let (position_cut, cut) = watch::channel(false);
-        let router = routes::router(centre, position::route(dcs.clone(), dps.clone(), cut), config.token);
+        let control = dcs.clone();
+        let desks = move |request: &_| position::Desk::of(request, &control, &guard.audit);
+        let router = routes::router(centre, position::route(desks, dps.clone(), cut));
         Ok(Self {
-            listener,
+            edge,
+            webhooks,
             address,
             rtp_address,
             router,
             driver,
+            store,
             dcs,
             dps,
             recorder,
             recorder_reports,
             names,
+            auditing,
+            fleet,
             orders,
             position_cut,
             stop,
@@ -108,6 +131,11 @@ impl Server {
     /// Where the API and the console listen.
     pub fn address(&self) -> SocketAddr {
         self.address
+    }
+
+    /// The same, with its scheme.
+    pub fn url(&self) -> String {
+        format!("{}://{}", if self.edge.identity.is_some() { "https" } else { "http" }, self.address)
     }
 
     /// The centre's end of the R6-I1 circuits.
@@ -127,25 +155,22 @@ impl Server {
     /// Runs until `shutdown`. If one part fails, all stop: a centre without voice must not look healthy.
     pub async fn run(self, shutdown: CancellationToken) -> Result<(), ServerError> {
         let stop = self.stop.token();
-        let listener = self.listener.tap_io(|stream| {
-            if let Err(error) = stream.set_nodelay(true) {
-                tracing::debug!("cannot set TCP_NODELAY: {error}");
-            }
-        });
-        let http = axum::serve(listener, self.router).with_graceful_shutdown(stop.clone().cancelled_owned());
-        let mut http = tokio::spawn(http.into_future());
+        let fleet = tokio::spawn(self.fleet.follow(self.dcs.clone(), stop.clone()));
+        let mut http = tokio::spawn(self.edge.serve(self.router, stop.clone()));
         tokio::spawn(media::relay(self.dps.events(), self.dcs.clone()));
         let driver = tokio::spawn(self.driver.run(stop.clone()));
         let recorder = tokio::spawn(self.recorder.run(stop.clone()));
-        tokio::spawn(recording::announce(self.recorder_reports, self.dcs.clone()));
+        tokio::spawn(recording::announce(self.recorder_reports, self.dcs.clone(), self.store.clone()));
         tokio::spawn(self.names.follow(self.dcs.clone()));
         let outcome = tokio::select! {
             () = shutdown.cancelled() => Ok(()),
             () = self.dps.stopped() => Err(ServerError::Stopped("audio switch")),
             () = media::feed(self.orders, self.dps.clone()) => Err(ServerError::Stopped("control server")),
         };
+        // While the database is still open.
+        let _ = tokio::time::timeout(GRACE, self.webhooks.stop()).await;
         stop.cancel();
-        let _ = tokio::join!(driver, recorder, self.dps.stopped(), tokio::time::timeout(GRACE, &mut http));
+        let _ = tokio::join!(self.auditing, driver, recorder, fleet, self.dps.stopped(), tokio::time::timeout(GRACE, &mut http));
         http.abort();
         outcome
     }

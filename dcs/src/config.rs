@@ -1,16 +1,17 @@
 //! What the DCS is told at its start.
 
-use std::{collections::BTreeMap, net::SocketAddr};
+use std::net::SocketAddr;
 
 use r6dc_r6::i3::{LinkTimers, Version};
 use r6dc_service::{
     Seconds,
     config::{ConfigError, Validate, check_unique},
+    tls::{Connector, MutualFiles},
 };
-use r6dc_tetrapol::{Address, CoverageId, GroupCall, GroupId, OpenChannelId, Talkgroup};
+use r6dc_tetrapol::{CoverageId, GroupCall, GroupId, OpenChannelId, Talkgroup};
 use serde::Deserialize;
 
-use crate::{ChannelId, NetworkId, Party};
+use crate::{ChannelId, Directory, NetworkId};
 
 /// The settings of a [`Dcs`](crate::Dcs).
 #[derive(Debug, Clone, Default)]
@@ -30,6 +31,9 @@ pub struct NetworkConfig {
     pub name: Option<String>,
     /// The DAC, as `host:port`.
     pub dac: String,
+    /// With it, the link is mutual TLS. The files are read for each connection, so they can be renewed.
+    #[serde(default)]
+    pub tls: Option<MutualFiles>,
     /// How many free gates talkgroups must leave for private calls.
     #[serde(default = "NetworkConfig::default_reserve")]
     pub reserve: usize,
@@ -42,6 +46,9 @@ pub struct NetworkConfig {
     pub talkgroups: Vec<TalkgroupName>,
     #[serde(default, rename = "open_channel")]
     pub open_channels: Vec<OpenChannelName>,
+    /// Without these, only users of all organisations see the network's traffic.
+    #[serde(default, rename = "organisation")]
+    pub organisations: Vec<crate::Holdings>,
     /// The open channels that the network keeps for merging. R6 does not tell them until they are set up.
     #[serde(default)]
     pub merge_channels: Vec<OpenChannelId>,
@@ -107,11 +114,13 @@ impl NetworkConfig {
             id: id.into(),
             name: None,
             dac: dac.to_string(),
+            tls: None,
             reserve: Self::default_reserve(),
             timers: LinkTimers::default(),
             guards: Guards::default(),
             talkgroups: Vec::new(),
             open_channels: Vec::new(),
+            organisations: Vec::new(),
             merge_channels: Vec::new(),
             external_groups: Vec::new(),
             version: Self::default_version(),
@@ -120,6 +129,11 @@ impl NetworkConfig {
             bar_when_unattended: false,
             broadcast_limit: Self::default_broadcast_limit(),
         }
+    }
+
+    /// Reads the certificate files, if there are any.
+    pub fn connector(&self) -> Result<Option<Connector>, ConfigError> {
+        self.tls.as_ref().map(|files| files.connector("network.tls", &self.dac)).transpose()
     }
 
     pub(crate) fn always_joined(&self) -> impl Iterator<Item = ChannelId> {
@@ -182,33 +196,9 @@ impl Validate for NetworkConfig {
             ));
         }
         check_unique("network.open_channel.number", self.open_channels.iter().map(|channel| channel.number))?;
+        check_unique("network.organisation.id", self.organisations.iter().map(|it| it.id))?;
         check_unique("network.merge_channels", self.merge_channels.iter().copied())?;
         check_unique("network.external_groups", self.external_groups.iter().map(|external| external.group))?;
         check_unique("network.talkgroup.group", self.talkgroups.iter().map(|talkgroup| talkgroup.group))
-    }
-}
-
-/// The aliases of radios.
-#[derive(Debug, Clone, Default)]
-pub struct Directory(BTreeMap<Address, String>);
-
-impl Directory {
-    pub fn party(&self, address: Address) -> Party {
-        Party { address, alias: self.0.get(&address).cloned() }
-    }
-
-    pub(crate) fn alias(&self, address: Option<Address>) -> Option<String> {
-        self.0.get(&address?).cloned()
-    }
-
-    /// In the order of their addresses.
-    pub fn parties(&self) -> impl Iterator<Item = Party> {
-        self.0.keys().map(|&address| self.party(address))
-    }
-}
-
-impl FromIterator<(Address, String)> for Directory {
-    fn from_iter<I: IntoIterator<Item = (Address, String)>>(entries: I) -> Self {
-        Self(entries.into_iter().collect())
     }
 }

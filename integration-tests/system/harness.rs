@@ -6,6 +6,7 @@ mod demo;
 mod json;
 mod position;
 mod process;
+mod proxy;
 mod radio;
 mod system;
 
@@ -17,6 +18,7 @@ pub use demo::{DEMO, start_demo};
 pub use json::{find, fits, id};
 pub use position::Position;
 pub use process::Process;
+pub use proxy::start_proxy;
 pub use radio::Radio;
 pub use system::{Part, System};
 

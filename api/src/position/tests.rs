@@ -1,23 +1,21 @@
 //! The socket over loopback, with the real DPS, a gate that grants every press, and a recorded DCS.
 
-use std::net::SocketAddr;
 use std::time::{Duration, Instant};
 
-use axum::serve::Listener;
 use futures_util::{SinkExt, StreamExt};
 use r6dc_dcs::{ChannelId, MediaOrder, Refusal, UserId};
 use r6dc_dps_media::{Dps, Settings};
 use r6dc_r6::i1::{self, Circuit, FRAME_PERIOD, Frame, PACKET_LEN, Packet};
 use serde_json::{Value, json};
-use tokio::io::BufStream;
-use tokio::net::{TcpListener, TcpStream, UdpSocket};
+use tokio::net::UdpSocket;
 use tokio::sync::mpsc;
 use tokio::time::timeout;
 use tokio_tungstenite::tungstenite::Message;
-use tokio_tungstenite::{MaybeTlsStream, WebSocketStream, connect_async};
+use tokio_tungstenite::{WebSocketStream, client_async};
 use tokio_util::sync::CancellationToken;
 
 use super::CallControl;
+use crate::edge::testing::Port;
 
 const PATIENCE: Duration = Duration::from_secs(60);
 
@@ -32,6 +30,22 @@ enum Seen {
 struct Recorder(mpsc::UnboundedSender<Seen>);
 
 impl CallControl for Recorder {
+    fn usual_name(&self) -> Option<&str> {
+        None
+    }
+
+    async fn vet(
+        &self,
+        request: r6dc_dps_media::Request,
+        _: &mut Vec<super::ServerText>,
+    ) -> Option<r6dc_dps_media::Request> {
+        Some(request)
+    }
+
+    async fn supervise(&self, _: &r6dc_dps_media::Position) {
+        std::future::pending().await
+    }
+
     async fn attend(&self, _: UserId, _: &str) {}
 
     async fn want(&self, _: UserId, channel: ChannelId, on: bool) -> Result<(), Refusal> {
@@ -62,7 +76,7 @@ async fn play_gate(socket: UdpSocket, voice: mpsc::UnboundedSender<Seen>) {
 }
 
 struct Centre {
-    address: SocketAddr,
+    port: Port,
     shutdown: CancellationToken,
     control: mpsc::UnboundedReceiver<Seen>,
     air: mpsc::UnboundedReceiver<Seen>,
@@ -70,10 +84,10 @@ struct Centre {
 
 impl Centre {
     async fn start() -> Self {
-        Self::start_over(|listener| listener).await
+        Self::start_over(false).await
     }
 
-    async fn start_over<L: Listener<Addr = SocketAddr>>(transport: impl FnOnce(TcpListener) -> L) -> Self {
+    async fn start_over(tls: bool) -> Self {
         let (circuits, shutdown) =
             (std::net::UdpSocket::bind("127.0.0.1:0").unwrap(), CancellationToken::new());
         let gate = UdpSocket::bind("127.0.0.1:0").await.unwrap();
@@ -88,17 +102,17 @@ impl Centre {
 
         let ((dcs, control), (voice, air)) = (mpsc::unbounded_channel(), mpsc::unbounded_channel());
         tokio::spawn(play_gate(gate, voice));
-        let listener = TcpListener::bind("127.0.0.1:0").await.unwrap();
-        let address = listener.local_addr().unwrap();
-        let router = axum::Router::new()
-            .route("/", super::route(Recorder(dcs), dps, tokio::sync::watch::channel(false).1));
-        tokio::spawn(axum::serve(transport(listener), router).into_future());
-        Self { address, shutdown, control, air }
+        let router = axum::Router::new().route(
+            "/",
+            super::route(move |_| Ok(Recorder(dcs.clone())), dps, tokio::sync::watch::channel(false).1),
+        );
+        let port = Port::serve(router, tls, Default::default()).await;
+        Self { port, shutdown, control, air }
     }
 
     async fn connect(&self) -> Client {
         let mut client =
-            Client(connect_async(format!("ws://{}/", self.address)).await.unwrap().0, Value::Null);
+            Client(client_async("ws://localhost/", self.port.connect().await).await.unwrap().0, Value::Null);
         let hello = client.text().await;
         assert!(hello["type"] == "hello" && hello["position"].is_string(), "{hello}");
         client.1 = hello["position"].clone();
@@ -107,7 +121,7 @@ impl Centre {
 }
 
 /// With the id of its position.
-struct Client(WebSocketStream<MaybeTlsStream<TcpStream>>, Value);
+struct Client(WebSocketStream<r6dc_service::tls::Stream>, Value);
 
 impl Client {
     async fn send(&mut self, message: Value) {
@@ -198,30 +212,13 @@ async fn an_utterance_reaches_the_gate_and_a_colleague_though_its_socket_closes_
     }
 }
 
-/// Stands in for TLS: the server sees a stream that is not a bare socket.
-struct Layered(TcpListener);
-
-impl Listener for Layered {
-    type Io = BufStream<TcpStream>;
-    type Addr = SocketAddr;
-
-    async fn accept(&mut self) -> (Self::Io, SocketAddr) {
-        let (stream, address) = Listener::accept(&mut self.0).await;
-        (BufStream::new(stream), address)
-    }
-
-    fn local_addr(&self) -> std::io::Result<SocketAddr> {
-        self.0.local_addr()
-    }
-}
-
 fn left_only(counter: u32, sample: i16) -> Vec<u8> {
     [counter.to_le_bytes().to_vec(), [sample.to_le_bytes(), [0; 2]].concat().repeat(160)].concat()
 }
 
 #[tokio::test]
-async fn volume_and_an_expiring_mute_work_over_any_transport() {
-    for centre in [Centre::start().await, Centre::start_over(Layered).await] {
+async fn volume_and_an_expiring_mute_work_with_and_without_tls() {
+    for centre in [Centre::start().await, Centre::start_over(true).await] {
         let (mut talker, mut listener) = (centre.connect().await, centre.connect().await);
         listener.send(json!({"type": "volume", "channel": "fire", "gain_db": -20})).await;
         listener.send(json!({"type": "mute_others", "seconds": 1})).await;
@@ -261,7 +258,9 @@ async fn a_position_whose_socket_is_full_holds_up_nobody_and_then_gets_the_newes
 #[tokio::test]
 async fn a_position_may_name_itself_but_not_with_just_anything() {
     let centre = Centre::start().await;
-    let connect = async |name: &str| connect_async(format!("ws://{}/?name={name}", centre.address)).await;
+    let connect = async |name: &str| {
+        client_async(format!("ws://localhost/?name={name}"), centre.port.connect().await).await
+    };
     let mut client = Client(connect("Pupitre%20%C3%A9st").await.unwrap().0, Value::Null);
     assert_eq!(
         client.text().await,

@@ -6,22 +6,20 @@ use axum::http::{HeaderValue, StatusCode, header};
 use axum::response::Response;
 use hyper::upgrade::{OnUpgrade, Upgraded};
 use hyper_util::rt::TokioIo;
-use hyper_util::server::conn::auto::upgrade::downcast;
 use r6dc_service::http::Problem;
-use tokio::net::TcpStream;
 use tokio_tungstenite::WebSocketStream;
 use tokio_tungstenite::tungstenite::handshake::server::create_response_with_body;
 use tokio_tungstenite::tungstenite::protocol::{Role, WebSocketConfig};
-use tokio_util::either::Either;
 
 use super::duct::{AudioInlet, Duct, duct};
 use super::wire::LONGEST_MESSAGE;
+use crate::edge::Wire;
 
 const SUBPROTOCOL: &str = "r6dc";
 /// Messages are small, and the buffer is cleared for each read.
 const READ_BUFFER: usize = 4096;
 
-pub type Socket = WebSocketStream<Either<Duct, TokioIo<Upgraded>>>;
+pub type Socket = WebSocketStream<Duct>;
 
 /// The answer to a handshake, and the connection that follows it.
 pub fn accept(mut request: Request) -> Result<(Response, OnUpgrade), Problem> {
@@ -36,20 +34,19 @@ pub fn accept(mut request: Request) -> Result<(Response, OnUpgrade), Problem> {
     Ok((response, hyper::upgrade::on(&mut request)))
 }
 
-/// Only plain TCP has an inlet. Over anything else, such as TLS, all audio goes through the socket.
-pub async fn open(connection: Upgraded) -> (Socket, Option<AudioInlet>) {
-    let (stream, already_read, inlet) = match downcast::<TokioIo<TcpStream>>(connection) {
-        Ok(parts) => {
-            let (duct, inlet) = duct(parts.io.into_inner());
-            (Either::Left(duct), parts.read_buf.into(), Some(inlet))
-        }
-        Err(connection) => (Either::Right(TokioIo::new(connection)), Vec::new(), None),
-    };
+/// `None` for a connection that the centre's own listener did not accept.
+pub async fn open(connection: Upgraded) -> Option<(Socket, AudioInlet)> {
+    let parts = connection.downcast::<TokioIo<Wire>>().ok()?;
+    let Wire { stream, seat, .. } = parts.io.into_inner();
+    let (duct, inlet) = duct(stream, seat);
     let config = WebSocketConfig::default()
         .read_buffer_size(READ_BUFFER)
         .max_message_size(Some(LONGEST_MESSAGE))
         .max_frame_size(Some(LONGEST_MESSAGE));
-    (WebSocketStream::from_partially_read(stream, already_read, Role::Server, Some(config)).await, inlet)
+    Some((
+        WebSocketStream::from_partially_read(duct, parts.read_buf.into(), Role::Server, Some(config)).await,
+        inlet,
+    ))
 }
 
 #[cfg(test)]
@@ -59,21 +56,20 @@ mod tests {
     use super::*;
 
     #[tokio::test]
-    async fn plain_tcp_gets_an_inlet_and_a_browser_gets_its_subprotocol() {
+    async fn a_tls_connection_gets_an_inlet_and_a_browser_gets_its_subprotocol() {
         let (report, mut has_inlet) = tokio::sync::mpsc::channel(1);
         let handler = async move |request: Request| {
             let (response, connection) = accept(request)?;
-            tokio::spawn(async move { report.send(open(connection.await.unwrap()).await.1.is_some()).await });
+            tokio::spawn(async move { report.send(open(connection.await.unwrap()).await.is_some()).await });
             Ok::<_, Problem>(response)
         };
-        let listener = tokio::net::TcpListener::bind("127.0.0.1:0").await.unwrap();
-        let address = listener.local_addr().unwrap();
         let router = axum::Router::new().route("/", axum::routing::get(handler));
-        tokio::spawn(axum::serve(listener, router).into_future());
+        let port = crate::edge::testing::Port::serve(router, true, Default::default()).await;
 
-        let mut request = format!("ws://{address}/").into_client_request().unwrap();
+        let mut request = "wss://localhost/".into_client_request().unwrap();
         request.headers_mut().insert(header::SEC_WEBSOCKET_PROTOCOL, "bearer.x, r6dc".parse().unwrap());
-        let (_socket, response) = tokio_tungstenite::connect_async(request).await.unwrap();
+        let (_socket, response) =
+            tokio_tungstenite::client_async(request, port.connect().await).await.unwrap();
         assert_eq!(response.headers()[header::SEC_WEBSOCKET_PROTOCOL], SUBPROTOCOL);
         assert_eq!(has_inlet.recv().await, Some(true));
         assert!(accept(Request::new(Body::empty())).is_err());

@@ -2,13 +2,17 @@
 
 use std::{
     io,
+    net::IpAddr,
     sync::Arc,
     time::{Duration, Instant},
 };
 
 use futures_util::StreamExt;
 use r6dc_r6::i3::{DcsCodec, DcsMessage, FrameError};
-use r6dc_service::Backoff;
+use r6dc_service::{
+    Backoff,
+    tls::{Connector, Stream},
+};
 use tokio::{
     io::AsyncWriteExt,
     net::TcpStream,
@@ -21,7 +25,7 @@ use tokio_util::{
 };
 
 use super::{Input, turn::Core};
-use crate::NetworkId;
+use crate::{NetworkConfig, NetworkId};
 
 /// A DAC that leaves this many bytes unread loses its link.
 const MOST_UNSENT: usize = 8 << 20;
@@ -66,54 +70,67 @@ impl Outlet {
 }
 
 pub(super) async fn maintain(
-    network: NetworkId,
-    dac: String,
+    config: NetworkConfig,
     inputs: mpsc::Sender<Input>,
     shutdown: CancellationToken,
 ) {
+    let NetworkConfig { id: network, dac, .. } = &config;
     let mut backoff = Backoff::default();
-    let mut reported = false;
-    while let Some(attempt) = shutdown.run_until_cancelled(connect(&dac)).await {
-        match attempt {
-            Ok(stream) => {
+    let mut reported = String::new();
+    while let Some(attempt) = shutdown.run_until_cancelled(connect(&config)).await {
+        let fault = match attempt {
+            Ok((stream, peer, tls)) => {
                 let began = Instant::now();
-                match converse(&network, stream, &inputs).await {
+                let fault = match (converse(network, stream, peer, &inputs).await, tls) {
                     _ if shutdown.is_cancelled() => return,
-                    Ok(()) => tracing::warn!(%network, "the R6 link to {dac} has closed"),
-                    Err(error) => tracing::warn!(%network, "the R6 link to {dac} has failed: {error}"),
-                }
-                tell(&inputs, &network, |core, now, network| {
-                    core.outlets.remove(&network);
-                    core.dcs.handle_disconnected(now, &network);
-                })
-                .await;
+                    (Ok(()), _) => format!("the R6 link to {dac} has closed"),
+                    (Err(FrameError::Io(error)), Some(tls)) => {
+                        format!("the R6 link to {dac} has failed: {}", tls.explain(&error))
+                    }
+                    (Err(error), _) => format!("the R6 link to {dac} has failed: {error}"),
+                };
                 if began.elapsed() > STABLE {
                     backoff.reset();
+                    reported.clear();
                 }
-                reported = false;
+                fault
             }
-            Err(error) if !reported => {
-                tracing::warn!(%network, "cannot reach the DAC at {dac}, and will keep trying: {error}");
-                reported = true;
-            }
-            Err(_) => {}
+            Err(error) => format!("cannot reach the DAC at {dac}, and will keep trying: {error}"),
+        };
+        if fault != reported {
+            tracing::warn!(%network, "{fault}");
+            reported.clone_from(&fault);
         }
+        tell(&inputs, network, |core, now, network| {
+            core.outlets.remove(&network);
+            core.dcs.handle_link_fault(now, &network, fault);
+        })
+        .await;
         shutdown.run_until_cancelled(tokio::time::sleep(backoff.next_delay())).await;
     }
 }
 
-async fn connect(dac: &str) -> io::Result<TcpStream> {
-    let stream = tokio::time::timeout(CONNECT_TIMEOUT, TcpStream::connect(dac)).await??;
-    stream.set_nodelay(true)?;
-    Ok(stream)
+async fn connect(config: &NetworkConfig) -> io::Result<(Stream, IpAddr, Option<Connector>)> {
+    let tls = config.connector().map_err(io::Error::other)?;
+    let attempt = async {
+        let socket = TcpStream::connect(&config.dac).await?;
+        socket.set_nodelay(true)?;
+        let peer = socket.peer_addr()?.ip();
+        let stream = match &tls {
+            Some(tls) => tls.connect(socket).await?,
+            None => Stream::Left(socket),
+        };
+        Ok((stream, peer, tls))
+    };
+    tokio::time::timeout(CONNECT_TIMEOUT, attempt).await?
 }
 
 async fn converse(
     network: &NetworkId,
-    mut stream: TcpStream,
+    stream: Stream,
+    peer: IpAddr,
     inputs: &mpsc::Sender<Input>,
 ) -> Result<(), FrameError> {
-    let peer = stream.peer_addr()?.ip();
     let (queue, mut outgoing) = mpsc::unbounded_channel();
     let abort = CancellationToken::new();
     let room = Arc::new(Semaphore::new(MOST_UNSENT));
@@ -124,7 +141,7 @@ async fn converse(
     })
     .await;
 
-    let (reader, mut writer) = stream.split();
+    let (reader, mut writer) = tokio::io::split(stream);
     let read = async {
         let mut batches = FramedRead::new(reader, DcsCodec).ready_chunks(READ_BATCH);
         let ahead = Arc::new(Semaphore::new(BATCHES_AHEAD));
@@ -144,6 +161,7 @@ async fn converse(
     let write = async {
         while let Some((batch, _room)) = outgoing.recv().await {
             writer.write_all(&batch).await?;
+            writer.flush().await?;
         }
         writer.shutdown().await?;
         // Reading goes on: to close with data unread could discard the last messages.

@@ -92,7 +92,7 @@ impl Gate {
     }
 
     pub fn is_usable(&self) -> bool {
-        self.info.registered && !self.monitoring && !self.circuit_down
+        self.info.registered && !self.monitoring
     }
 }
 

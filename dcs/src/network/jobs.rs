@@ -5,7 +5,12 @@ use std::{cmp::Reverse, collections::BTreeMap, time::Instant};
 use r6dc_r6::i3::{Access, GateId, HandlerId, Service, TrunkId, TrunkKind};
 use r6dc_tetrapol::{CallPriority, SystemMode};
 
-use super::{Network, errand::ErrandId, gate::Task, pool::Stock};
+use super::{
+    Network,
+    errand::ErrandId,
+    gate::Task,
+    pool::{Carries, Stock},
+};
 use crate::{CallId, ChannelId, context::Context};
 
 /// Work that needs a free gate. Messages have a queue of their own.
@@ -15,6 +20,12 @@ pub(super) enum Job {
     Dial(CallId),
     Errand(ErrandId),
     Watch(HandlerId),
+}
+
+impl Job {
+    pub fn needs(&self) -> Carries {
+        if matches!(self, Self::Errand(_)) { Carries::Signalling } else { Carries::Voice }
+    }
 }
 
 /// Least urgent first.
@@ -154,6 +165,7 @@ impl Network {
         }
         let reserved = urgency <= Urgency::Returning && !self.can_spare_a_gate();
         self.best_free_gate(
+            job.needs(),
             |trunk| self.suits(job, trunk) && !(reserved && self.offers(trunk, Service::Private)),
             |gate| self.accepts(job, gate),
         )
@@ -162,10 +174,11 @@ impl Network {
     /// Line gates of a pool, on a handler that is not isolated, come first.
     pub(super) fn best_free_gate(
         &self,
+        need: Carries,
         suits: impl Fn(TrunkId) -> bool,
         accepts: impl Fn(GateId) -> bool,
     ) -> Option<GateId> {
-        let candidates = self.pool.stocks().filter_map(|(trunk, stock)| {
+        let candidates = self.pool.stocks_for(need).filter_map(|(trunk, stock)| {
             let first = stock.free.iter().find(|(_, gate)| accepts(*gate)).filter(|_| suits(trunk))?;
             let radio = self.handler_of(trunk).is_some_and(|handler| handler.access == Access::Radio);
             let terminal = self.trunks.get(&trunk)?.info.kind == TrunkKind::Terminal;

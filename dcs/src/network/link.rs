@@ -39,6 +39,12 @@ impl Network {
         self.forget_traffic();
     }
 
+    pub fn link_failed(&mut self, cx: &mut Context, fault: String) {
+        self.disconnected(cx);
+        self.changes.network |= self.link_fault.as_ref() != Some(&fault);
+        self.link_fault = Some(fault);
+    }
+
     pub fn receive(&mut self, cx: &mut Context, message: DacMessage) {
         let message = self.connection.as_mut().and_then(|it| it.link.handle_message(cx.now, message));
         self.drain_link(cx);
@@ -73,7 +79,10 @@ impl Network {
         }
         while let Some(event) = self.connection.as_mut().and_then(|it| it.link.poll_event()) {
             match event {
-                LinkEvent::Up(_) => self.start_walk(cx),
+                LinkEvent::Up(_) => {
+                    self.link_fault = None;
+                    self.start_walk(cx);
+                }
                 LinkEvent::Released(reason) => self.release(cx, reason),
             }
         }

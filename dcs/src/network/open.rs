@@ -11,6 +11,7 @@ use super::{
     errand::Request,
     jobs::Urgency,
     outcome::About,
+    pool::Carries,
     timers::Timer,
 };
 use crate::{ChannelId, ChannelKind, NewOpenChannel, OpenChannelKind, Refusal, Ticket, context::Context};
@@ -212,8 +213,12 @@ impl Network {
 
     /// The trunks that offer a service and fit. If none fits, all that offer it: the network then decides.
     pub(super) fn trunks_for(&self, service: Service, fits: impl Fn(TrunkId) -> bool) -> BTreeSet<TrunkId> {
-        let offering =
-            || self.pool.stocks().map(|(trunk, _)| trunk).filter(|&trunk| self.offers(trunk, service));
+        let offering = || {
+            self.pool
+                .stocks_for(Carries::Signalling)
+                .map(|(trunk, _)| trunk)
+                .filter(|&trunk| self.offers(trunk, service))
+        };
         let fitting: BTreeSet<_> = offering().filter(|&trunk| fits(trunk)).collect();
         if fitting.is_empty() { offering().collect() } else { fitting }
     }

@@ -57,6 +57,7 @@ impl Network {
         let claimed = |id| self.jobs.claims.values().any(|&(gate, _)| gate == id);
         let gates = self.gates.values().filter(|gate| {
             gate.is_usable()
+                && gate.carries() >= job.needs()
                 && self.accepts(job, gate.info.id)
                 && (!gate.task.is_brief() || patient && !claimed(gate.info.id))
         });

@@ -1,4 +1,4 @@
-//! Alarms for the link and the voice circuits, and keeping off a gate whose circuit is dead.
+//! Alarms for the link and the voice circuits, and keeping voice off a gate whose circuit is dead.
 //!
 //! 6.1.4 leaves the circuits to the DPS. What the DCS does with its reports is our own design.
 

@@ -5,7 +5,7 @@ use std::{mem::take, net::SocketAddr};
 use serde_json::json;
 
 use super::{
-    region::{FIRE, Region, from},
+    region::{AMBULANCE, FIRE, Region, from},
     rig::*,
 };
 use crate::*;
@@ -241,7 +241,7 @@ fn the_configuration_keeps_a_talkgroup_joined() {
 }
 
 #[test]
-fn c6_1_4_a_dead_circuit_loses_its_channel_and_gets_no_work_until_it_is_back() {
+fn c6_1_4_a_dead_circuit_loses_its_channel_and_gets_no_call_until_it_is_back() {
     let mut rig = Rig::in_group(2, 0);
     assert_eq!(report(&mut rig, G1, false), [incoming_calls(G1, false), leave(G1, Some(R7)), enter(G2, 101)]);
     assert_eq!(alarms(&rig), ["circuit-main-1"]);
@@ -251,6 +251,23 @@ fn c6_1_4_a_dead_circuit_loses_its_channel_and_gets_no_work_until_it_is_back() {
 
     assert_eq!(report(&mut rig, G1, true), [incoming_calls(G1, true), enter(G1, 102)]);
     assert!(alarms(&rig).is_empty());
+}
+
+#[test]
+fn c6_1_4_with_every_circuit_dead_messages_and_emergency_replies_still_go() {
+    let mut region = Region::new(json!({}));
+    for gate in region.dac.gates() {
+        region.dcs.handle_circuit(region.now, ([127, 0, 0, 1], gate.get()).into(), false);
+    }
+    region.run(1);
+    assert!(region.gates().iter().all(|gate| gate.circuit_down));
+    region.ask(Command::Send(from(json!({"to": FIRE, "text": "Use your phone"})))).unwrap();
+    region.until("the message", |region| region.texts(MessageState::Sent) == ["Use your phone"]);
+    let emergency = region.emergency(AMBULANCE, EmergencyState::Pending);
+    region.ask(Command::Emergency(emergency.id, EmergencyAction::Accept)).unwrap();
+    assert_eq!(region.count("DCS_EMERGENCY_SETUP_ACK"), 1);
+    region.run(5);
+    assert_eq!(region.count("DCS_DEFAULT_CALL_ENTER"), 0);
 }
 
 #[test]
