@@ -1,7 +1,9 @@
 //! The task that owns the [`Dcs`]. It waits for no peer, no subscriber and no disk.
 
 mod connection;
+mod encoded;
 mod events;
+mod feed;
 mod handle;
 mod trace;
 mod turn;
@@ -13,13 +15,15 @@ use r6dc_service::sleep_until;
 use tokio::{sync::mpsc, task::JoinSet};
 use tokio_util::sync::CancellationToken;
 
-use self::turn::Core;
 pub use self::{
+    encoded::{EncodedEvent, EventFilter},
     events::{NumberedEvent, Subscription},
+    feed::Feed,
     handle::{DcsHandle, Snapshot},
     trace::{TraceEntry, TraceFilter, TraceSubscription, TracedMessage},
 };
-use crate::{Dcs, DcsConfig, MediaOrder, NetworkId, Store};
+use self::{events::ResyncReason, turn::Core};
+use crate::{Alarm, Dcs, DcsConfig, MediaOrder, NetworkConfig, Severity, Store};
 
 /// When this many inputs, or media orders, are queued, their sender waits. None is dropped.
 const QUEUE: usize = 4096;
@@ -33,7 +37,7 @@ type Input = Box<dyn FnOnce(&mut Core, Instant) + Send>;
 /// Runs a [`Dcs`] on real sockets.
 pub struct Driver {
     core: Core,
-    dacs: Vec<(NetworkId, String)>,
+    dacs: Vec<NetworkConfig>,
     sender: mpsc::Sender<Input>,
     inputs: mpsc::Receiver<Input>,
     media: mpsc::Sender<MediaOrder>,
@@ -44,15 +48,14 @@ impl Driver {
     pub fn new(config: DcsConfig, store: Store) -> (Self, DcsHandle, mpsc::Receiver<MediaOrder>) {
         let (sender, inputs) = mpsc::channel(QUEUE);
         let (media, orders) = mpsc::channel(QUEUE);
-        let dacs: Vec<_> =
-            config.networks.iter().map(|network| (network.id.clone(), network.dac.clone())).collect();
+        let dacs = config.networks.clone();
         let now = Instant::now();
         let mut dcs = Dcs::new(now, Timestamp::now(), config, store.first_number());
         dcs.restore(now, store.take_saved());
         let mut core = Core::new(dcs, store);
         core.end_turn(now);
-        let networks = dacs.iter().map(|(network, _)| network.clone()).collect();
-        let handle = DcsHandle::new(sender.clone(), core.events.reader(), networks);
+        let networks = dacs.iter().map(|network| network.id.clone()).collect();
+        let handle = DcsHandle::new(sender.clone(), core.events.reader(), core.store.clone(), networks);
         (Self { core, dacs, sender, inputs, media }, handle, orders)
     }
 
@@ -60,11 +63,12 @@ impl Driver {
     pub async fn run(self, shutdown: CancellationToken) {
         let Self { mut core, dacs, sender, mut inputs, media } = self;
         let mut connections = JoinSet::new();
-        for (network, dac) in dacs {
-            connections.spawn(connection::maintain(network, dac, sender.clone(), shutdown.clone()));
+        for network in dacs {
+            connections.spawn(connection::maintain(network, sender.clone(), shutdown.clone()));
         }
         let written = CancellationToken::new();
         let writer = tokio::spawn(core.store.clone().write_until(written.clone()));
+        let watcher = tokio::spawn(report_failures(core.store.clone(), sender.clone()));
         let mut turn: Vec<Input> = Vec::new();
         loop {
             while let Some(order) = core.dcs.poll_media() {
@@ -93,7 +97,29 @@ impl Driver {
         core.dcs.withdraw_all(Instant::now());
         core.end_turn(Instant::now());
         drop((core, inputs));
+        watcher.abort();
         written.cancel();
         let _ = tokio::join!(tokio::time::timeout(FAREWELL, connections.join_all()), writer);
+    }
+}
+
+/// Keeps an alarm standing while the database cannot be written.
+async fn report_failures(store: Store, inputs: mpsc::Sender<Input>) {
+    const ALARM: &str = "database_down";
+    let mut failure = None;
+    loop {
+        failure = store.failure_other_than(failure).await;
+        let alarm = failure.as_ref().map(|cause| Alarm {
+            id: ALARM.to_owned(),
+            kind: ALARM,
+            severity: Severity::Critical,
+            detail: format!("Nothing is being stored, but voice and emergencies go on ({cause})"),
+        });
+        let _ = inputs
+            .send(Box::new(|core, now| match alarm {
+                Some(alarm) => core.dcs.raise_alarm(now, alarm),
+                None => core.dcs.clear_alarm(ALARM),
+            }))
+            .await;
     }
 }

@@ -2,8 +2,11 @@
 
 mod changes;
 mod database;
+mod entries;
+mod events;
 #[cfg(test)]
 mod tests;
+mod writer;
 
 use std::{
     fs::{File, TryLockError},
@@ -13,19 +16,19 @@ use std::{
     time::Duration,
 };
 
-use r6dc_service::Backoff;
-use r6dc_store::{Database, Location};
+use r6dc_store::{
+    Claim, Database, Location,
+    history::{Entry, Key},
+};
+use r6dc_tetrapol::Scope;
 use tokio::sync::{Notify, watch};
-use tokio_util::sync::CancellationToken;
 
 use self::changes::Changes;
 pub use self::changes::Record;
-use crate::{Event, NetworkId, Saved, Settings};
+use crate::{EncodedEvent, Event, NetworkId, NumberedEvent, Saved, Settings};
 
-/// How long changes to calls are gathered for one write. Every other change is written at once.
-const GATHER: Duration = Duration::from_millis(100);
 /// How long [`Store::flush`] waits for the disk.
-const PATIENCE: Duration = Duration::from_secs(20);
+const PATIENCE: Duration = Duration::from_secs(10);
 
 #[derive(Debug, thiserror::Error)]
 #[non_exhaustive]
@@ -62,6 +65,7 @@ struct Memory {
     /// How many changes there have been.
     count: u64,
     saved: Saved,
+    claim: Option<Claim>,
 }
 
 impl Memory {
@@ -89,11 +93,12 @@ impl Store {
     pub async fn open_at(folder: &Path, location: Location) -> Result<Self, StoreError> {
         let lock = lock(folder)?;
         let database = Database::open(location).await?;
+        let claim = Some(database.claim().await?);
         let (first_number, saved) = database::start_run(&database).await?;
         Ok(Self(Arc::new(Shared {
             database,
             first_number,
-            memory: Mutex::new(Memory { saved, ..Memory::default() }),
+            memory: Mutex::new(Memory { saved, claim, ..Memory::default() }),
             changed: Notify::new(),
             urgent: Notify::new(),
             progress: watch::Sender::default(),
@@ -119,22 +124,33 @@ impl Store {
         {
             return Ok(Some(record.clone()));
         }
-        Ok(database::up_to::<R>(&self.0.database, number, 1)
+        Ok(database::up_to::<R>(&self.0.database, None, number, 1)
             .await?
             .into_iter()
             .find(|it| it.number() == number))
     }
 
-    /// Up to `limit` records older than `before`, open or not, newest first.
-    pub async fn list<R: Record>(&self, before: Option<R::Id>, limit: u16) -> Result<Vec<R>, StoreError> {
+    /// Up to `limit` records older than `before`, open or not, newest first: those of `organisations`, or all.
+    pub async fn list<R: Record>(
+        &self,
+        organisations: Option<&Scope>,
+        before: Option<R::Id>,
+        limit: u16,
+    ) -> Result<Vec<R>, StoreError> {
         let newest = before.map_or(i64::MAX, |id| R::number_of(id).saturating_sub(1));
         let mut found = Vec::new();
         for changes in self.memory().unwritten().rev() {
             found.extend(
-                R::among(changes).range(..=newest).rev().take(limit.into()).map(|(_, it)| it.clone()),
+                R::among(changes)
+                    .range(..=newest)
+                    .rev()
+                    .map(|(_, it)| it)
+                    .filter(|it| it.is_seen_by(organisations))
+                    .take(limit.into())
+                    .cloned(),
             );
         }
-        found.extend(database::up_to(&self.0.database, newest, limit).await?);
+        found.extend(database::up_to(&self.0.database, organisations, newest, limit).await?);
         // The sort is stable, so the latest version of a record stays.
         found.sort_by_key(|record| std::cmp::Reverse(record.number()));
         found.dedup_by_key(|record| record.number());
@@ -145,8 +161,10 @@ impl Store {
     /// Waits until every change so far is on disk. After a failure they stay in memory, and are tried again.
     pub async fn flush(&self) -> Result<(), StoreError> {
         let count = self.memory().count;
-        self.0.urgent.notify_one();
         let mut progress = self.0.progress.subscribe();
+        if progress.borrow().written < count {
+            self.0.urgent.notify_one();
+        }
         let settled = progress.wait_for(|it| it.written >= count || it.failure.is_some());
         let Ok(Ok(progress)) = tokio::time::timeout(PATIENCE, settled).await else {
             return Err(StoreError::Stalled);
@@ -162,7 +180,51 @@ impl Store {
         std::mem::take(&mut self.memory().saved)
     }
 
-    pub(crate) fn record(&self, event: &Event) {
+    /// Puts an object of another part of the centre into the searchable history. `None` takes it out.
+    pub fn index(&self, key: Key, entry: Option<Entry>) {
+        self.change(&self.0.urgent, |it| it.put_entry(key, entry));
+    }
+
+    /// Up to `limit` of the next events that are kept, oldest first. There may be gaps.
+    pub(crate) async fn events_after(
+        &self,
+        seq: i64,
+        limit: u16,
+    ) -> r6dc_store::Result<Vec<Arc<EncodedEvent>>> {
+        // Memory first, since an event may move from there to the database meanwhile.
+        let unwritten: Vec<_> = {
+            let memory = self.memory();
+            let later = memory.unwritten().flat_map(|changes| {
+                changes.events.range(changes.events.partition_point(|event| event.seq <= seq)..)
+            });
+            later.take(limit.into()).cloned().collect()
+        };
+        if unwritten.first().is_none_or(|event| event.seq - 1 != seq) {
+            let stored = events::after(&self.0.database, seq, limit).await?;
+            if !stored.is_empty() {
+                return Ok(stored);
+            }
+        }
+        Ok(unwritten.iter().map(|event| event.encoded().clone()).collect())
+    }
+
+    pub(crate) async fn run_after(&self, last_event: i64) -> r6dc_store::Result<Option<i64>> {
+        events::run_after(&self.0.database, last_event).await
+    }
+
+    /// Waits until writing fails, or works again.
+    pub(crate) async fn failure_other_than(&self, known: Option<String>) -> Option<String> {
+        let mut progress = self.0.progress.subscribe();
+        let changed = progress.wait_for(|it| it.failure.is_some() != known.is_some()).await;
+        changed.ok()?.failure.as_ref().map(ToString::to_string)
+    }
+
+    pub(crate) fn record(&self, numbered: Arc<NumberedEvent>) {
+        self.record_object(&numbered.event);
+        self.change(&self.0.changed, |it| it.put_event(numbered));
+    }
+
+    fn record_object(&self, event: &Event) {
         match event {
             Event::CallUpdated { call } => {
                 self.change(&self.0.changed, |it| changes::put(&mut it.calls, call))
@@ -179,7 +241,7 @@ impl Store {
             Event::PatchUpdated { patch } => {
                 self.change(&self.0.urgent, |it| drop(it.patches.insert(patch.id.0, Some(patch.clone()))));
             }
-            Event::PatchRemoved { id } => {
+            Event::PatchRemoved { id, .. } => {
                 self.change(&self.0.urgent, |it| drop(it.patches.insert(id.0, None)))
             }
             Event::ForwardUpdated { forward } => {
@@ -187,64 +249,16 @@ impl Store {
                     drop(it.forwards.insert(forward.id.0, Some(forward.clone())))
                 });
             }
-            Event::ForwardRemoved { id } => {
+            Event::ForwardRemoved { id, .. } => {
                 self.change(&self.0.urgent, |it| drop(it.forwards.insert(id.0, None)))
             }
-            Event::CallbackRemoved { id } => self.change(&self.0.urgent, |it| it.put_callback(*id, None)),
+            Event::CallbackRemoved { id, .. } => self.change(&self.0.urgent, |it| it.put_callback(*id, None)),
             _ => {}
         }
     }
 
     pub(crate) fn record_settings(&self, network: NetworkId, settings: Settings) {
         self.change(&self.0.urgent, |it| drop(it.settings.insert(network, settings)));
-    }
-
-    pub(crate) async fn write_until(self, stop: CancellationToken) {
-        let mut backoff = Backoff::default();
-        loop {
-            let last = stop.is_cancelled();
-            match self.write().await {
-                Ok(()) => {
-                    backoff.reset();
-                    stop.run_until_cancelled(self.due()).await;
-                }
-                Err(error) => {
-                    tracing::error!("cannot write to the database: {error}");
-                    self.0.progress.send_modify(|progress| progress.failure = Some(error));
-                    stop.run_until_cancelled(tokio::time::sleep(backoff.next_delay())).await;
-                }
-            }
-            if last {
-                self.0.database.close().await;
-                // Closing the file would unlock it too, but a clone of the store may keep it open.
-                let _ = self.0.lock.unlock();
-                return;
-            }
-        }
-    }
-
-    async fn due(&self) {
-        tokio::select! {
-            () = self.0.urgent.notified() => {}
-            () = self.0.changed.notified() => drop(tokio::time::timeout(GATHER, self.0.urgent.notified()).await),
-        }
-    }
-
-    async fn write(&self) -> r6dc_store::Result<()> {
-        let failed_before = self.memory().writing.clone();
-        if let Some(batch) = failed_before {
-            database::save(&self.0.database, &batch).await?;
-        }
-        let (batch, count) = {
-            let mut memory = self.memory();
-            let batch = Arc::new(std::mem::take(&mut memory.waiting));
-            memory.writing = Some(batch.clone());
-            (batch, memory.count)
-        };
-        database::save(&self.0.database, &batch).await?;
-        self.memory().writing = None;
-        self.0.progress.send_replace(Progress { written: count, failure: None });
-        Ok(())
     }
 
     fn change(&self, signal: &Notify, change: impl FnOnce(&mut Changes)) {

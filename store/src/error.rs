@@ -14,6 +14,8 @@ pub enum Error {
          untouched; run that version, or restore a backup"
     )]
     Newer { location: String, step: i64 },
+    #[error("another centre is using the database {0}")]
+    InUse(String),
     #[error("the database does not answer")]
     Unavailable,
     #[error("the database failed: {0}")]

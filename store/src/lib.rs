@@ -18,13 +18,19 @@
 //! - `ON CONFLICT` and `RETURNING` are shared; `REPLACE` and the JSON operators are not.
 //! - A table is created after those that it refers to.
 
+pub mod backup;
+mod claim;
 mod database;
 mod error;
+pub mod history;
 mod location;
 mod query;
 mod schema;
+#[cfg(test)]
+mod tests;
 mod value;
 
+pub use claim::Claim;
 pub use database::{Database, Engine, Transaction};
 pub use error::{Error, Result};
 pub use location::{Location, TEST_SERVER};

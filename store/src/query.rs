@@ -141,7 +141,7 @@ impl Query {
     }
 }
 
-fn sqlite_row(row: &SqliteRow) -> sqlx::Result<Row> {
+pub(crate) fn sqlite_row(row: &SqliteRow) -> sqlx::Result<Row> {
     let value = |column| {
         Ok(match row.try_get_raw(column)?.type_info().name() {
             "TEXT" => Value::Text(row.try_get(column)?),
@@ -152,7 +152,7 @@ fn sqlite_row(row: &SqliteRow) -> sqlx::Result<Row> {
     Ok(Row((0..row.len()).map(value).collect::<sqlx::Result<Vec<_>>>()?.into_iter()))
 }
 
-fn postgres_row(row: &PgRow) -> sqlx::Result<Row> {
+pub(crate) fn postgres_row(row: &PgRow) -> sqlx::Result<Row> {
     let value = |column| {
         Ok(match row.try_get_raw(column)?.type_info().name() {
             "INT8" => Value::Integer(row.try_get(column)?),

@@ -12,12 +12,13 @@ use axum::{
     },
 };
 use futures_util::{Stream, StreamExt, stream};
-use r6dc_dcs::Snapshot;
+use r6dc_dcs::{EventFilter, Snapshot};
 use r6dc_service::http::Problem;
 use serde::Deserialize;
 use utoipa_axum::{router::OpenApiRouter, routes};
 
 use super::{Centre, problems::refused};
+use crate::auth::Caller;
 
 const HEARTBEAT: Duration = Duration::from_secs(1);
 
@@ -28,14 +29,21 @@ pub(super) fn routes() -> OpenApiRouter<Centre> {
 #[derive(Deserialize, utoipa::IntoParams)]
 #[into_params(parameter_in = Query)]
 struct Resume {
+    /// The `seq` of a snapshot, or of the last event that was handled. Without it, the stream starts now.
     after: Option<i64>,
+    /// Types or their families, separated by commas. `resync` is always sent.
+    #[param(example = "emergency,call.updated")]
+    types: Option<String>,
+    /// Ids of channels or calls, separated by commas. Events that are about no channel are then left out.
+    #[param(example = "main-tg-101")]
+    channels: Option<String>,
 }
 
 /// Take a snapshot of all that is live
 ///
 /// To stay up to date, follow the events after its `seq`.
 #[utoipa::path(get, path = "/state", tag = "Events", responses((status = 200, body = Snapshot)))]
-async fn state(State(centre): State<Centre>) -> Result<Json<Snapshot>, Problem> {
+async fn state(centre: Centre) -> Result<Json<Snapshot>, Problem> {
     centre.dcs.snapshot().await.map(Json).map_err(refused)
 }
 
@@ -49,6 +57,7 @@ async fn state(State(centre): State<Centre>) -> Result<Json<Snapshot>, Problem> 
 )]
 async fn stream(
     State(centre): State<Centre>,
+    caller: Caller,
     Query(resume): Query<Resume>,
     headers: HeaderMap,
 ) -> Result<impl IntoResponse, Problem> {
@@ -59,11 +68,20 @@ async fn stream(
             Problem::new(StatusCode::BAD_REQUEST, "Last-Event-ID must be the number of an event")
         })?),
     };
-    let events = stream::unfold(centre.dcs.subscribe(after), |mut subscription| async {
-        let event = subscription.next().await?;
-        Some((Event::default().id(event.seq.to_string()).data(event.json()), subscription))
+    let filter = EventFilter { types: list(resume.types), channels: list(resume.channels) };
+    let revoked = caller.revoked();
+    let feed =
+        stream::unfold(centre.dcs.follow(after), |mut feed| async { Some((feed.next().await?, feed)) });
+    let events = feed.filter_map(move |event| {
+        let json = event.json_for(caller.organisations()).filter(|_| filter.admits(&event));
+        std::future::ready(json.map(|json| Event::default().id(event.seq.to_string()).data(json)))
     });
-    Ok(server_sent(events))
+    Ok(server_sent(events.take_until(revoked)))
+}
+
+fn list(text: Option<String>) -> Vec<String> {
+    let items = text.iter().flat_map(|text| text.split(',')).map(str::trim);
+    items.filter(|item| !item.is_empty()).map(str::to_owned).collect()
 }
 
 /// An empty comment goes first, so that the client knows at once that it is listening.

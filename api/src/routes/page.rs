@@ -46,6 +46,10 @@ impl<Key> Paging<Key> {
 }
 
 impl<Item, Key> Page<Item, Key> {
+    pub fn map<Other>(self, change: impl FnMut(Item) -> Other) -> Page<Other, Key> {
+        Page { items: self.items.into_iter().map(change).collect(), next: self.next }
+    }
+
     /// `items` must go past the limit if there is another page.
     pub fn of(items: impl IntoIterator<Item = Item>, limit: u16, key: impl Fn(&Item) -> Key) -> Json<Self> {
         let mut rest = items.into_iter();

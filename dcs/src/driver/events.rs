@@ -9,9 +9,10 @@ use jiff::Timestamp;
 use serde::Serialize;
 use tokio::sync::watch;
 
+use super::EncodedEvent;
 use crate::Event;
 
-/// A subscriber that falls further behind is told to take a new snapshot.
+/// Further behind, a [`Feed`](super::Feed) turns to the store, and a [`Subscription`] gets [`Event::Resync`].
 const KEPT: usize = 16_384;
 
 /// An event with its place in the stream.
@@ -21,18 +22,39 @@ pub struct NumberedEvent {
     pub time: Timestamp,
     #[serde(flatten)]
     pub event: Event,
+    /// Of [`Event::Resync`].
+    #[serde(skip_serializing_if = "Option::is_none")]
+    reason: Option<ResyncReason>,
     #[serde(skip)]
-    json: OnceLock<String>,
+    encoded: OnceLock<Arc<EncodedEvent>>,
+}
+
+#[derive(Debug, Clone, Copy, Serialize)]
+#[serde(rename_all = "snake_case")]
+pub(super) enum ResyncReason {
+    /// No event was missed, but what was live has changed without events.
+    Restart,
+    /// Events may have been missed.
+    Lost,
 }
 
 impl NumberedEvent {
-    fn new(seq: i64, event: Event) -> Arc<Self> {
-        Arc::new(Self { seq, time: Timestamp::now(), event, json: OnceLock::new() })
+    pub(crate) fn new(seq: i64, event: Event) -> Arc<Self> {
+        Arc::new(Self { seq, time: Timestamp::now(), event, reason: None, encoded: OnceLock::new() })
     }
 
-    /// Made once for all subscribers, by the first that asks.
+    pub(super) fn resync(seq: i64, reason: ResyncReason) -> Arc<Self> {
+        let (event, reason) = (Event::Resync, Some(reason));
+        Arc::new(Self { seq, time: Timestamp::now(), event, reason, encoded: OnceLock::new() })
+    }
+
+    /// Made once for all subscribers and the store, by the first that asks.
+    pub fn encoded(&self) -> &Arc<EncodedEvent> {
+        self.encoded.get_or_init(|| Arc::new(EncodedEvent::of(self)))
+    }
+
     pub fn json(&self) -> &str {
-        self.json.get_or_init(|| serde_json::to_string(self).expect("an event holds only plain data"))
+        self.encoded().json()
     }
 }
 
@@ -58,9 +80,11 @@ impl EventLog {
         self.last
     }
 
-    pub fn append(&mut self, event: Event) {
+    pub fn append(&mut self, event: Event) -> Arc<NumberedEvent> {
         self.last += 1;
-        self.unpublished.push(NumberedEvent::new(self.last, event));
+        let numbered = NumberedEvent::new(self.last, event);
+        self.unpublished.push(numbered.clone());
+        numbered
     }
 
     /// Wakes the subscribers, once for all that was appended.
@@ -84,7 +108,18 @@ impl EventLog {
 #[derive(Debug, Clone)]
 pub struct Subscription {
     ring: watch::Receiver<Ring>,
-    after: i64,
+    pub(super) after: i64,
+}
+
+pub(super) enum Next {
+    Event(Arc<NumberedEvent>),
+    Behind {
+        ring_starts_after: i64,
+    },
+    /// The number comes from another centre, or from before a restore.
+    Ahead {
+        last: i64,
+    },
 }
 
 impl Subscription {
@@ -94,12 +129,24 @@ impl Subscription {
 
     /// The next event, or [`Event::Resync`] if that one is gone. `None` once the DCS has stopped. Safe to cancel.
     pub async fn next(&mut self) -> Option<Arc<NumberedEvent>> {
-        let ring = self.ring.wait_for(|ring| ring.last != self.after).await.ok()?;
-        let behind = usize::try_from(ring.last.saturating_sub(self.after)).ok();
-        let kept = behind.and_then(|behind| ring.events.get(ring.events.len().checked_sub(behind)?));
-        let event = kept.cloned().unwrap_or_else(|| NumberedEvent::new(ring.last, Event::Resync));
+        let event = match self.peek().await? {
+            Next::Event(event) => event,
+            _ => NumberedEvent::resync(self.ring.borrow().last, ResyncReason::Lost),
+        };
         self.after = event.seq;
         Some(event)
+    }
+
+    /// Waits for what comes next, without moving on.
+    pub(super) async fn peek(&mut self) -> Option<Next> {
+        let ring = self.ring.wait_for(|ring| ring.last != self.after).await.ok()?;
+        let Ok(behind) = usize::try_from(ring.last.saturating_sub(self.after)) else {
+            return Some(Next::Ahead { last: ring.last });
+        };
+        Some(match ring.events.len().checked_sub(behind) {
+            Some(index) => Next::Event(ring.events[index].clone()),
+            None => Next::Behind { ring_starts_after: ring.last - ring.events.len() as i64 },
+        })
     }
 }
 

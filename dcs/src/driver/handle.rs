@@ -6,11 +6,11 @@ use r6dc_tetrapol::Scope;
 use serde::Serialize;
 use tokio::sync::{mpsc, oneshot};
 
-use super::{Input, Subscription, TraceFilter, TraceSubscription, turn::Core};
+use super::{Feed, Input, Subscription, TraceFilter, TraceSubscription, turn::Core};
 use crate::{
     Alarm, CallId, CallView, ChannelId, Command, Dial, Event, ForwardId, ForwardView, IntercomId,
     IntercomView, NetworkId, NewForward, NewIntercom, NewPatch, Outcome, PatchId, PatchView, PositionId,
-    Refusal, Speaker, State, UserId,
+    Refusal, Speaker, State, Store, UserId,
 };
 
 /// The state after the event numbered `seq`, and before the next.
@@ -26,14 +26,20 @@ pub struct Snapshot {
 pub struct DcsHandle {
     inputs: mpsc::Sender<Input>,
     events: Subscription,
+    store: Store,
     networks: Arc<[NetworkId]>,
     /// The organisations that its user is confined to.
     own: Option<Scope>,
 }
 
 impl DcsHandle {
-    pub(super) fn new(inputs: mpsc::Sender<Input>, events: Subscription, networks: Arc<[NetworkId]>) -> Self {
-        Self { inputs, events, networks, own: None }
+    pub(super) fn new(
+        inputs: mpsc::Sender<Input>,
+        events: Subscription,
+        store: Store,
+        networks: Arc<[NetworkId]>,
+    ) -> Self {
+        Self { inputs, events, store, networks, own: None }
     }
 
     /// A handle whose snapshots and commands keep to these organisations. Its events are not filtered.
@@ -53,7 +59,8 @@ impl DcsHandle {
     }
 
     pub async fn snapshot(&self) -> Result<Snapshot, Refusal> {
-        let mut snapshot = self.ask(|core, _| Ok(Snapshot { seq: core.events.last(), state: core.dcs.state() })).await?;
+        let mut snapshot =
+            self.ask(|core, _| Ok(Snapshot { seq: core.events.last(), state: core.dcs.state() })).await?;
         self.own.iter().for_each(|own| snapshot.state.confine(own));
         Ok(snapshot)
     }
@@ -61,6 +68,11 @@ impl DcsHandle {
     /// The events after the one numbered `after`; without it, those still to come.
     pub fn subscribe(&self, after: Option<i64>) -> Subscription {
         self.events.starting_after(after)
+    }
+
+    /// The same in JSON, and also from further back and from earlier runs.
+    pub fn follow(&self, after: Option<i64>) -> Feed {
+        Feed::new(self.subscribe(after), self.store.clone())
     }
 
     /// Waits for the outcome. The command goes on even if the caller gives up.
@@ -87,7 +99,12 @@ impl DcsHandle {
     }
 
     pub async fn want(&self, user: UserId, channel: ChannelId, on: bool) -> Result<(), Refusal> {
-        self.ask(move |core, now| core.dcs.want(now, user, &channel, on)).await
+        let wanted = on.then(|| channel.clone());
+        self.ask_if(
+            move |dcs, own| dcs.permit_channels(own, &wanted),
+            move |core, now| core.dcs.want(now, user, &channel, on),
+        )
+        .await
     }
 
     pub async fn forget(&self, user: UserId) {
@@ -96,44 +113,84 @@ impl DcsHandle {
 
     pub async fn dial(&self, dial: Dial) -> Result<CallView, Refusal> {
         let command = Command::Dial(dial.clone());
-self.ask_if(move |dcs, own| dcs.permit(own, &command), move |core, now| core.dcs.dial(now, dial)).await
+        self.ask_if(move |dcs, own| dcs.permit(own, &command), move |core, now| core.dcs.dial(now, dial))
+            .await
     }
 
     pub async fn answer(&self, id: CallId) -> Result<CallView, Refusal> {
-        self.ask_if(move |dcs, own| dcs.permit(own, &Command::Answer(id)), move |core, now| core.dcs.answer(now, id)).await
+        self.ask_if(
+            move |dcs, own| dcs.permit(own, &Command::Answer(id)),
+            move |core, now| core.dcs.answer(now, id),
+        )
+        .await
     }
 
     pub async fn hang_up(&self, id: CallId) -> Result<(), Refusal> {
-        self.ask_if(move |dcs, own| dcs.permit(own, &Command::HangUp(id)), move |core, now| core.dcs.hang_up(now, id)).await
+        self.ask_if(
+            move |dcs, own| dcs.permit(own, &Command::HangUp(id)),
+            move |core, now| core.dcs.hang_up(now, id),
+        )
+        .await
     }
 
     pub async fn set_patch(&self, id: Option<PatchId>, new: NewPatch) -> Result<PatchView, Refusal> {
         let members = new.channels.clone();
-let new = NewPatch { set_by: self.own.clone().unwrap_or_default(), ..new };
-self.ask_if(move |dcs, own| { id.iter().try_for_each(|&id| dcs.permit_patch(own, id))?; dcs.permit_channels(own, &members) }, move |core, now| core.dcs.set_patch(now, id, new)).await
+        let new = NewPatch { set_by: self.own.clone().unwrap_or_default(), ..new };
+        self.ask_if(
+            move |dcs, own| {
+                id.iter().try_for_each(|&id| dcs.permit_patch(own, id))?;
+                dcs.permit_channels(own, &members)
+            },
+            move |core, now| core.dcs.set_patch(now, id, new),
+        )
+        .await
     }
 
     pub async fn remove_patch(&self, id: PatchId) -> Result<(), Refusal> {
-        self.ask_if(move |dcs, own| dcs.permit_patch(own, id), move |core, now| core.dcs.remove_patch(now, id)).await
+        self.ask_if(
+            move |dcs, own| dcs.permit_patch(own, id),
+            move |core, now| core.dcs.remove_patch(now, id),
+        )
+        .await
     }
 
     pub async fn add_forward(&self, new: NewForward) -> Result<ForwardView, Refusal> {
         let channel = new.channel.clone();
-let new = NewForward { set_by: self.own.clone().unwrap_or_default(), ..new };
-self.ask_if(move |dcs, own| dcs.permit_channels(own, [&channel]), move |core, now| core.dcs.add_forward(now, new)).await
+        let new = NewForward { set_by: self.own.clone().unwrap_or_default(), ..new };
+        self.ask_if(
+            move |dcs, own| dcs.permit_channels(own, [&channel]),
+            move |core, now| core.dcs.add_forward(now, new),
+        )
+        .await
     }
 
     pub async fn remove_forward(&self, id: ForwardId) -> Result<(), Refusal> {
-        self.ask_if(move |dcs, own| dcs.permit_forward(own, id), move |core, now| core.dcs.remove_forward(now, id)).await
+        self.ask_if(
+            move |dcs, own| dcs.permit_forward(own, id),
+            move |core, now| core.dcs.remove_forward(now, id),
+        )
+        .await
     }
 
     pub async fn open_intercom(&self, new: NewIntercom) -> Result<IntercomView, Refusal> {
         let asked = new.clone();
-self.ask_if(move |dcs, own| dcs.permit_intercom(own, &asked), move |core, now| core.dcs.open_intercom(now, new)).await
+        self.ask_if(
+            move |dcs, own| dcs.permit_intercom(own, &asked),
+            move |core, now| core.dcs.open_intercom(now, new),
+        )
+        .await
     }
 
     pub async fn end_intercom(&self, id: IntercomId) -> Result<(), Refusal> {
-        self.ask_if(move |dcs, own| dcs.permit_channels(own, [&id.into()]), move |core, now| core.dcs.end_intercom(now, id)).await
+        self.ask_if(
+            move |dcs, own| dcs.permit_channels(own, [&id.into()]),
+            move |core, now| core.dcs.end_intercom(now, id),
+        )
+        .await
+    }
+
+    pub async fn set_directory(&self, directory: crate::Directory) {
+        self.tell(|core, now| core.dcs.set_directory(now, directory)).await;
     }
 
     pub async fn report_floor(&self, channel: ChannelId, speaker: Option<Speaker>) {
@@ -161,7 +218,7 @@ self.ask_if(move |dcs, own| dcs.permit_intercom(own, &asked), move |core, now| c
             serde_json::Value::Object(fields) => fields,
             value => [("value".to_owned(), value)].into_iter().collect(),
         };
-        self.tell(move |core, _| core.events.append(Event::Published { kind, organisations, fields })).await;
+        self.tell(move |core, _| core.announce(Event::Published { kind, organisations, fields })).await;
     }
 
     /// The messages of R6-I3 from now on.

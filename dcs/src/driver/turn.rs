@@ -6,7 +6,7 @@ use r6dc_r6::i3::{BadMessage, DacMessage};
 use tokio::sync::oneshot;
 
 use super::{connection::Outlet, events::EventLog, trace::Tracer};
-use crate::{Dcs, Direction, NetworkId, Outcome, Refusal, Store, Ticket, Transmit};
+use crate::{Dcs, Direction, Event, NetworkId, Outcome, Refusal, Store, Ticket, Transmit};
 
 /// What an input may act on.
 pub(super) struct Core {
@@ -57,6 +57,11 @@ impl Core {
         self.replies.push(Box::new(|| drop(to.send(value))));
     }
 
+    /// The event goes to the subscribers at the end of the turn, and to the disk when it can.
+    pub fn announce(&mut self, event: Event) {
+        self.store.record(self.events.append(event));
+    }
+
     /// Takes the outputs of one input from the DCS.
     pub fn collect(&mut self) {
         while let Some((network, transmit)) = self.dcs.poll_transmit() {
@@ -72,8 +77,7 @@ impl Core {
             }
         }
         while let Some(event) = self.dcs.poll_event() {
-            self.store.record(&event);
-            self.events.append(event);
+            self.announce(event);
         }
         while let Some((network, settings)) = self.dcs.poll_settings() {
             self.store.record_settings(network, settings);

@@ -1,12 +1,19 @@
 //! Changes that are not on disk yet. Only the latest version of each object is kept.
 
-use std::{collections::BTreeMap, str::FromStr};
+use std::{
+    collections::{BTreeMap, VecDeque},
+    str::FromStr,
+    sync::Arc,
+};
 
+use r6dc_store::history::{Entry, Key};
+use r6dc_tetrapol::Scope;
 use serde::{Serialize, de::DeserializeOwned};
 
+use super::entries;
 use crate::{
     CallId, CallView, CallbackId, CallbackView, EmergencyId, EmergencyView, ForwardView, MessageId,
-    MessageView, NetworkId, NotAnId, PatchView, Settings,
+    MessageView, NetworkId, NotAnId, NumberedEvent, PatchView, Settings,
 };
 
 /// Past this many waiting objects of one kind, the oldest is lost and an error logged.
@@ -22,9 +29,25 @@ pub struct Changes {
     pub(super) patches: BTreeMap<i64, Option<PatchView>>,
     pub(super) forwards: BTreeMap<i64, Option<ForwardView>>,
     pub(super) settings: BTreeMap<NetworkId, Settings>,
+    /// Of the searchable history, besides those of calls, messages and emergencies.
+    pub(super) entries: BTreeMap<Key, Option<Entry>>,
+    pub(super) events: VecDeque<Arc<NumberedEvent>>,
 }
 
 impl Changes {
+    /// A client that comes to ask for an event that was dropped here is told of the gap.
+    pub(super) fn put_event(&mut self, event: Arc<NumberedEvent>) {
+        if self.events.len() == MOST_WAITING {
+            self.events.pop_front();
+        }
+        self.events.push_back(event);
+    }
+
+    pub(super) fn put_entry(&mut self, key: Key, entry: Option<Entry>) {
+        self.entries.insert(key, entry);
+        trim(&mut self.entries, "history");
+    }
+
     pub(super) fn put_callback(&mut self, id: CallbackId, callback: Option<&CallbackView>) {
         self.callbacks.insert(id.0, callback.cloned());
         trim(&mut self.callbacks, "call-back requests");
@@ -36,11 +59,11 @@ pub(super) fn put<R: Record>(records: &mut BTreeMap<i64, R>, record: &R) {
     trim(records, R::TABLE);
 }
 
-fn trim<T>(objects: &mut BTreeMap<i64, T>, kind: &str) {
+fn trim<K: Ord + std::fmt::Debug, T>(objects: &mut BTreeMap<K, T>, kind: &str) {
     if objects.len() > MOST_WAITING
         && let Some((number, _)) = objects.pop_first()
     {
-        tracing::error!("number {number} is lost from the stored {kind}: the database is too far behind");
+        tracing::error!("number {number:?} is lost from the stored {kind}: the database is too far behind");
     }
 }
 
@@ -51,6 +74,13 @@ pub trait Record: Clone + Serialize + DeserializeOwned + Send + Sync + 'static {
     const TABLE: &str;
 
     fn id(&self) -> Self::Id;
+    fn organisations(&self) -> &Scope;
+    /// `None` stands for all organisations.
+    fn is_seen_by(&self, organisations: Option<&Scope>) -> bool {
+        organisations.is_none_or(|own| own.overlaps(self.organisations()))
+    }
+    #[doc(hidden)]
+    fn entry(&self) -> (Key, Entry);
     /// Whether the next start of the centre must look at it.
     #[doc(hidden)]
     fn is_unfinished(&self) -> bool;
@@ -65,13 +95,21 @@ pub trait Record: Clone + Serialize + DeserializeOwned + Send + Sync + 'static {
 }
 
 macro_rules! record {
-    ($view:ident, $id:ident, $table:ident, $is_unfinished:expr) => {
+    ($view:ident, $id:ident, $table:ident, $entry:ident, $is_unfinished:expr) => {
         impl Record for $view {
             type Id = $id;
             const TABLE: &str = stringify!($table);
 
             fn id(&self) -> $id {
                 self.id
+            }
+
+            fn organisations(&self) -> &Scope {
+                &self.organisations
+            }
+
+            fn entry(&self) -> (Key, Entry) {
+                entries::$entry(self)
             }
 
             fn is_unfinished(&self) -> bool {
@@ -89,6 +127,6 @@ macro_rules! record {
     };
 }
 
-record!(CallView, CallId, calls, |call: &CallView| call.ended.is_none());
-record!(MessageView, MessageId, messages, MessageView::is_open);
-record!(EmergencyView, EmergencyId, emergencies, EmergencyView::is_open);
+record!(CallView, CallId, calls, of_call, |call: &CallView| call.ended.is_none());
+record!(MessageView, MessageId, messages, of_message, MessageView::is_open);
+record!(EmergencyView, EmergencyId, emergencies, of_emergency, EmergencyView::is_open);

@@ -3,10 +3,11 @@
 use std::collections::BTreeMap;
 
 use jiff::Timestamp;
-use r6dc_store::{Database, Json, Query, Result, Transaction, sql};
+use r6dc_store::{Database, Json, Query, Result, Transaction, history, sql};
+use r6dc_tetrapol::Scope;
 use serde::{Serialize, de::DeserializeOwned};
 
-use super::{Changes, Record};
+use super::{Changes, Record, events};
 use crate::{CallState, CallView, CauseView, MessageView, Saved, Traffic};
 
 /// Numbers set aside for each run, in case the wall clock stands behind at the next.
@@ -26,7 +27,8 @@ pub(super) async fn start_run(database: &Database) -> Result<(i64, Saved)> {
 
 /// All or nothing.
 pub(super) async fn save(database: &Database, changes: &Changes) -> Result<()> {
-    let Changes { calls, messages, emergencies, callbacks, patches, forwards, settings } = changes;
+    let Changes { calls, messages, emergencies, callbacks, patches, forwards, settings, entries, events } =
+        changes;
     let mut transaction = database.begin().await?;
     save_records(&mut transaction, calls.values().collect()).await?;
     save_records(&mut transaction, messages.values().collect()).await?;
@@ -37,19 +39,46 @@ pub(super) async fn save(database: &Database, changes: &Changes) -> Result<()> {
     let rows = settings.iter().map(|(network, it)| vec![network.as_str().into(), Json(it).into()]).collect();
     let replace = "ON CONFLICT (network) DO UPDATE SET body = excluded.body";
     transaction.insert("settings (network, body)", rows, replace).await?;
+    let added: Vec<_> = entries.iter().filter_map(|(key, entry)| Some((*key, entry.clone()?))).collect();
+    history::save(&mut transaction, &added).await?;
+    for (key, _) in entries.iter().filter(|(_, entry)| entry.is_none()) {
+        history::remove(&mut transaction, *key).await?;
+    }
+    events::save(&mut transaction, events).await?;
     transaction.commit().await
 }
 
 /// Newest first.
-pub(super) async fn up_to<R: Record>(database: &Database, newest: i64, limit: u16) -> Result<Vec<R>> {
-    let query = sql(format!("SELECT body FROM {} WHERE id <= $1 ORDER BY id DESC LIMIT $2", R::TABLE));
-    objects(database, query.bind(newest).bind(limit)).await
+pub(super) async fn up_to<R: Record>(
+    database: &Database,
+    organisations: Option<&Scope>,
+    newest: i64,
+    limit: u16,
+) -> Result<Vec<R>> {
+    let mut query = sql(format!("SELECT body FROM {} WHERE id <= $1", R::TABLE)).bind(newest);
+    if let Some(organisations) = organisations {
+        let or = |query: Query, it| query.push(" OR organisations LIKE ").push_bind(format!("%,{it},%"));
+        query = organisations.iter().fold(query.push(" AND (FALSE"), or).push(")");
+    }
+    objects(database, query.push(" ORDER BY id DESC LIMIT ").push_bind(limit)).await
 }
 
 async fn save_records<R: Record>(transaction: &mut Transaction, records: Vec<&R>) -> Result<()> {
-    let rows = records.iter().map(|it| vec![it.number().into(), it.is_unfinished().into(), Json(it).into()]);
-    let replace = "ON CONFLICT (id) DO UPDATE SET unfinished = excluded.unfinished, body = excluded.body";
-    transaction.insert(&format!("{} (id, unfinished, body)", R::TABLE), rows.collect(), replace).await
+    let (mut rows, mut entries) = (Vec::new(), Vec::new());
+    for record in records {
+        let organisations = record.organisations().to_column();
+        rows.push(vec![
+            record.number().into(),
+            record.is_unfinished().into(),
+            organisations.into(),
+            Json(record).into(),
+        ]);
+        entries.push(record.entry());
+    }
+    let replace = "ON CONFLICT (id) DO UPDATE SET unfinished = excluded.unfinished, \
+                   organisations = excluded.organisations, body = excluded.body";
+    transaction.insert(&format!("{} (id, unfinished, organisations, body)", R::TABLE), rows, replace).await?;
+    history::save(transaction, &entries).await
 }
 
 /// For objects that have no history: a row lasts as long as its object.
