@@ -7,6 +7,6 @@ import { followAppearance } from "./app/appearance";
 import { startSession } from "./session/session";
 
 followAppearance();
-void startSession();
+startSession();
 const root = document.getElementById("root");
 if (root) createRoot(root).render(<App />);

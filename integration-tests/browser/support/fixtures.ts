@@ -27,6 +27,7 @@ interface Colleague {
   /** Unique in the spec file. */
   name: string;
   role?: Role;
+  /** Beyond those of the role. */
   rights?: Right[];
   organisations?: "all" | number[];
 }
@@ -90,7 +91,7 @@ export const test = base.extend<Fixtures, { shared: { file?: string; demo?: Demo
   colleague: async ({ browser, demo, errors }, use) => {
     const contexts: BrowserContext[] = [];
     await use(async ({ name, role = "dispatcher", organisations = "all", rights }) => {
-      await demo.api("POST", "/users", { name, password: PASSWORD, role, organisations, rights });
+      await demo.api("POST", "/users", { name, password: PASSWORD, role, organisations, allow: rights });
       const context = await browser.newContext();
       contexts.push(context);
       const page = await context.newPage();

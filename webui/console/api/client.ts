@@ -1,5 +1,4 @@
 import createClient from "openapi-fetch";
-import { createStore } from "zustand";
 import { common } from "../ui/strings";
 import type { paths } from "./schema";
 import type { Page } from "./types";
@@ -9,17 +8,16 @@ type Paths = { [Path in keyof paths as Path extends `/api/v1${infer Rest}` ? Res
 /** Relative to the page, so that a path prefix is kept. */
 export const apiUrl = (path: string) => new URL(`api/v1/${path}`, document.baseURI);
 
-/** What goes with each request, beside the session's cookie. `refusals` counts the answers of 401. */
-export const credentials = createStore<{ csrf: string | null; bearer: string | null; refusals: number }>(() => ({
-  csrf: null,
-  bearer: null,
-  refusals: 0,
-}));
+/** What the client needs of the session, beside its cookie. */
+export const credentials = {
+  csrf: null as string | null,
+  /** Asks the centre about the session. Resolves to true if it still belongs to the same user. */
+  renew: () => Promise.resolve(false),
+};
 
-export function socketProtocols() {
-  const { bearer } = credentials.getState();
-  return bearer === null ? ["r6dc"] : ["r6dc", `bearer.${bearer}`];
-}
+// TEMPORARY, for a centre without sessions.
+export const legacy = { bearer: null as string | null };
+export const socketProtocols = () => (legacy.bearer === null ? ["r6dc"] : ["r6dc", `bearer.${legacy.bearer}`]);
 
 /** A refusal, or with status 0 no answer. Its message is fit to show. */
 export class ApiError extends Error {
@@ -32,18 +30,28 @@ export class ApiError extends Error {
   }
 }
 
-async function send(request: Request) {
-  const { csrf, bearer } = credentials.getState();
-  if (csrf !== null) request.headers.set("x-csrf-token", csrf);
-  if (bearer !== null) request.headers.set("authorization", `Bearer ${bearer}`);
+/** One exchange, with no second thoughts about the session. */
+export async function exchange(request: Request) {
+  if (credentials.csrf !== null) request.headers.set("x-csrf-token", credentials.csrf);
+  if (legacy.bearer !== null) request.headers.set("authorization", `Bearer ${legacy.bearer}`);
   const response = await fetch(request, { cache: "no-store" }).catch(() => {
     throw new ApiError(common.unreachable, 0);
   });
   if (response.ok) return response;
-  if (response.status === 401) credentials.setState(({ refusals }) => ({ refusals: refusals + 1 }));
   const problem = (await response.json().catch(() => ({}))) as Record<string, unknown>;
   const { detail } = problem;
   throw new ApiError(typeof detail === "string" ? detail : common.status(response.status), response.status, problem);
+}
+
+/** Another tab, or a new password, may have replaced the session. Such a refusal did nothing, so it is safe to repeat. */
+async function send(request: Request) {
+  try {
+    return await exchange(request.clone());
+  } catch (error) {
+    const inDoubt = error instanceof ApiError && (error.status === 401 || error.problem["code"] === "csrf");
+    if (inDoubt && (await credentials.renew())) return exchange(request);
+    throw error;
+  }
 }
 
 /** The typed API. Every failure is thrown as an `ApiError`. */

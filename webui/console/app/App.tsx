@@ -10,9 +10,9 @@ import { Desk } from "./desk";
 import { Frame } from "./Frame";
 
 export function App() {
-  const { user, checked } = useStore(session);
+  const { user, stage } = useStore(session);
   const code = useStore(language, (state) => state.code);
-  if (!checked) return null;
+  if (stage === "checking") return null;
   return user === null ? <SignIn key={code} /> : <Console code={code} />;
 }
 

@@ -1,8 +1,10 @@
 import { Moon, Sun } from "lucide-react";
 import { AudioHealth } from "../audio/AudioHealth";
+import { Alarms } from "../health/Alarms";
 import { Health } from "../health/Health";
 import { formatTime, useNow, zoneName } from "../i18n/time";
 import { usePreference } from "../session/preferences";
+import { UserMenu } from "../session/UserMenu";
 import { Brand } from "../ui/Brand";
 import { IconButton } from "../ui/Button";
 import { theme } from "./appearance";
@@ -25,6 +27,7 @@ export function Header() {
       <div className="indicators">
         <Health />
         <AudioHealth />
+        <Alarms />
       </div>
       <Clock />
       <IconButton
@@ -32,6 +35,7 @@ export function Header() {
         label={text.switchTheme[other]}
         onClick={() => theme.set(other)}
       />
+      <UserMenu />
     </header>
   );
 }

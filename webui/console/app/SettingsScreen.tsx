@@ -1,10 +1,10 @@
-import { type Language, LANGUAGES } from "../i18n/language";
 import { timeZone } from "../i18n/time";
 import { usePreference } from "../session/preferences";
 import { VoiceSettings } from "../settings/VoiceSettings";
 import { Select } from "../ui/Field";
 import { Panel } from "../ui/Panel";
-import { chosenLanguage, theme } from "./appearance";
+import { theme } from "./appearance";
+import { LanguageSelect } from "./LanguageSelect";
 import { text } from "./strings";
 
 const KEYS = [
@@ -22,12 +22,7 @@ export function SettingsScreen() {
       </div>
       <div className="stack">
         <Panel title={text.appearance}>
-          <Select
-            label={text.language}
-            value={usePreference(chosenLanguage)}
-            options={Object.entries(LANGUAGES) as [Language, string][]}
-            onChange={chosenLanguage.set}
-          />
+          <LanguageSelect />
           <Select
             label={text.theme}
             value={usePreference(theme)}

@@ -5,6 +5,7 @@ import { startEmergencies } from "../emergencies/start";
 import { startMessages } from "../messages/start";
 import { startNetwork } from "../network/start";
 import { Voice } from "../position/voice";
+import { renewSession } from "../session/session";
 import { startSimulator } from "../simulator/start";
 
 /** One signed-in position: what runs whichever screen is open. */
@@ -15,6 +16,8 @@ export class Desk {
 
   start(stop: AbortSignal) {
     for (const part of [centre, this.voice.socket.state]) part.subscribe(() => this.checkLink());
+    // A change of rights closes the streams, so each new connection may bring other rights.
+    centre.subscribe((now, before) => before.epoch > 0 && now.epoch !== before.epoch && void renewSession());
     this.voice.start(stop);
     for (const start of [startCalls, startEmergencies, startMessages, startNetwork, startSimulator]) start(this, stop);
     void followCentre(stop);

@@ -1,56 +1,123 @@
 import { createStore, useStore } from "zustand";
-import { ApiError, credentials, request } from "../api/client";
-import type { Right, Role } from "../api/types";
+import { api, ApiError, apiUrl, body, credentials, exchange, legacy } from "../api/client";
+import type { Right, Schemas } from "../api/types";
 import { reasonOf } from "../ui/toasts";
+import { text } from "./strings";
 
-export interface User {
-  name: string;
-  role: Role;
-  rights: Right[];
-  organisations: "all" | number[];
+export type User = Schemas["Session"];
+
+interface Session {
+  user: User | null;
+  /** `ended` means that this page had a session, and lost it. */
+  stage: "checking" | "fresh" | "ended";
+  refusal: string | null;
 }
 
-export const session = createStore<{ user: User | null; checked: boolean; refusal: string | null }>(() => ({
-  user: null,
-  checked: false,
-  refusal: null,
-}));
+const RETRY_MS = 2000;
+
+export const session = createStore<Session>(() => ({ user: null, stage: "checking", refusal: null }));
 
 export const hasRight = (right: Right) => session.getState().user?.rights.includes(right) ?? false;
 export const useRight = (right: Right) => useStore(session, () => hasRight(right));
 export const useUser = () => useStore(session, (state) => state.user);
 
-async function enter(answer: Promise<Response>) {
-  const { csrf_token: csrf, ...user } = (await (await answer).json()) as User & { csrf_token: string };
-  credentials.setState({ csrf });
-  session.setState({ user, checked: true, refusal: null });
+async function ask(init?: RequestInit) {
+  const headers = { "content-type": "application/json" };
+  return (await (await exchange(new Request(apiUrl("session"), { ...init, headers }))).json()) as User;
 }
 
-export async function signIn(proof: { name: string; password: string } | { token: string }) {
-  const headers = { "content-type": "application/json" };
+const isRefusal = (error: unknown) => error instanceof ApiError && error.status === 401;
+
+/** A page serves one user once, so nothing that one may see is left for the next. Gives whether it goes on. */
+function admit(user: User) {
+  const { user: before, stage } = session.getState();
+  if (stage === "ended" || (before && before.name !== user.name)) {
+    location.reload();
+    return false;
+  }
+  credentials.csrf = user.csrf_token ?? null;
+  session.setState({ user, stage: "fresh", refusal: null });
+  return true;
+}
+
+/** A change of password ends the old session before the new cookie arrives. */
+let changing: Promise<unknown> = Promise.resolve();
+
+export async function renewSession() {
+  await changing;
+  if (!session.getState().user) return false;
   try {
-    await enter(request("session", { method: "POST", headers, body: JSON.stringify(proof) }));
+    return admit(await ask());
   } catch (error) {
-    if ("token" in proof && error instanceof ApiError) {
-      // TEMPORARY, for a centre without sessions.
-      credentials.setState({ bearer: proof.token });
+    if (isRefusal(error) && !legacy.bearer) session.setState({ user: null, stage: "ended" });
+    return false;
+  }
+}
+
+export async function signIn(proof: Schemas["SignIn"]) {
+  session.setState({ refusal: null });
+  try {
+    admit(await ask({ method: "POST", body: JSON.stringify(proof) }));
+  } catch (error) {
+    // TEMPORARY, for a centre without sessions.
+    if (
+      "token" in proof &&
+      error instanceof ApiError &&
+      !String(error.message).includes("wrong") &&
+      (await fetch("readyz")).status !== 200
+    ) {
+      legacy.bearer = proof.token;
       const rights =
         "view listen talk dispatch replay override export manage_fleet manage_network audit manage_accounts manage_system ambience_listening intrusion remote_clearing".split(
           " ",
         ) as Right[];
-      session.setState({ checked: true, user: { name: "admin", role: "administrator", rights, organisations: "all" } });
-    } else session.setState({ checked: true, refusal: reasonOf(error) });
+      admit({ name: "admin", kind: "token", role: "administrator", rights, organisations: "all", csrf_token: null });
+      return;
+    }
+    const wrong = "token" in proof ? text.wrongToken : text.wrongPassword;
+    const refusal = isRefusal(error) ? wrong : reasonOf(error);
+    session.setState(({ stage }) => ({ refusal, stage: stage === "checking" ? "fresh" : stage }));
   }
 }
 
+export async function changePassword(current: string, password: string) {
+  // The request itself may need a renewal, which would wait for it.
+  await renewSession();
+  const init = { method: "PUT", headers: { "content-type": "application/json" } };
+  const change = exchange(
+    new Request(apiUrl("session/password"), { ...init, body: JSON.stringify({ current, password }) }),
+  );
+  changing = change.catch(() => undefined);
+  admit((await (await change).json()) as User);
+}
+
 export async function signOut() {
-  await request("session", { method: "DELETE" });
+  await body(api.DELETE("/session"));
   location.reload();
 }
 
-export function startSession() {
+/** Goes on with the browser's session, if it has one. */
+async function resume() {
+  try {
+    admit(await ask());
+  } catch (error) {
+    if (session.getState().user) return;
+    session.setState({ stage: "fresh", refusal: isRefusal(error) ? null : reasonOf(error) });
+    if (!isRefusal(error)) setTimeout(() => void resume(), RETRY_MS);
+  }
+}
+
+/** Takes the token from `#token=…`, and out of the address bar. */
+function followLink() {
   const token = new URLSearchParams(location.hash.slice(1)).get("token");
-  if (token === null) return enter(request("session")).catch(() => session.setState({ checked: true }));
+  if (token === null) return false;
   history.replaceState(null, "", location.pathname + location.search);
-  return signIn({ token });
+  void signIn({ token });
+  return true;
+}
+
+export function startSession() {
+  credentials.renew = renewSession;
+  window.addEventListener("hashchange", followLink);
+  if (!followLink()) void resume();
 }
