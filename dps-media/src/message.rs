@@ -141,6 +141,10 @@ pub enum Request {
     Levelling {
         on: bool,
     },
+    /// Asks for [`Notice::Levels`].
+    Meters {
+        on: bool,
+    },
 }
 
 /// To a position.
@@ -168,6 +172,8 @@ pub enum Notice {
     },
     /// The time of a [`Request::MuteOthers`] is up.
     MuteExpired,
+    /// The peak of each channel that sounds, in dBFS and before the position's volume.
+    Levels(Vec<(ChannelId, i8)>),
     /// The position already has [`crate::MOST_CHANNELS`].
     TooManyChannels {
         channel: ChannelId,

@@ -144,12 +144,22 @@ pub(crate) struct Mixer {
     mixes: Vec<Mix>,
     /// Each with its frame counter and the index of its mix.
     deliveries: VecDeque<(PositionId, u32, usize)>,
+    /// What the meters read in this tick.
+    levels: HashMap<PositionId, Vec<(ChannelId, i8)>>,
 }
 
 /// After a pause of so many ticks, the next voice may be another talker's.
 const PAUSE: u64 = 10;
 /// How often the tracks of quiet channels are freed, in ticks.
 const SWEEP_PERIOD: u64 = 3000;
+/// Meters read one frame in so many.
+const METER_PERIOD: u64 = 5;
+
+/// Silence reads as the smallest sample does.
+fn peak_dbfs(samples: &Wide) -> i8 {
+    let peak = samples.iter().fold(1.0_f32, |peak, sample| peak.max(sample.abs()));
+    (20.0 * (peak / f32::from(i16::MAX)).log10()).round() as i8
+}
 
 impl Mixer {
     pub fn open(&mut self, position: PositionId) {
@@ -182,6 +192,10 @@ impl Mixer {
     /// Lets a position hear a voice, on the channel that it knows as `name`.
     pub fn add(&mut self, position: PositionId, voice: Voice, name: &ChannelId, selected: bool) {
         let Bus { controls, recipe, .. } = &mut self.buses[position.slot];
+        if controls.meters && self.tick.is_multiple_of(METER_PERIOD) {
+            let level = peak_dbfs(&self.samples[voice.index as usize]);
+            self.levels.entry(position).or_default().push((name.clone(), level));
+        }
         let Some(gain) = controls.gain(name, selected, voice.urgent) else { return };
         if recipe.parts.is_empty() {
             self.sounding.push((0, position));
@@ -205,6 +219,9 @@ impl Mixer {
         }
         self.mix();
         self.samples.clear();
+        for (position, levels) in self.levels.drain() {
+            out.notify(position, Notice::Levels(levels));
+        }
         self.tick += 1;
         if self.tick.is_multiple_of(SWEEP_PERIOD) {
             self.tracks.retain(|_, track| self.tick - track.last_tick <= PAUSE);

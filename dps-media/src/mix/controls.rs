@@ -29,6 +29,7 @@ pub(super) struct Controls {
     volumes: HashMap<ChannelId, Volume>,
     pub others_muted: bool,
     pub levelling: bool,
+    pub meters: bool,
 }
 
 impl Controls {
@@ -77,6 +78,10 @@ impl Mixer {
 
     pub fn set_levelling(&mut self, position: PositionId, on: bool) {
         self.buses[position.slot].controls.levelling = on;
+    }
+
+    pub fn set_meters(&mut self, position: PositionId, on: bool) {
+        self.buses[position.slot].controls.meters = on;
     }
 
     /// Its slot may go to another position, which must not inherit an expiry.

@@ -82,6 +82,7 @@ impl Switch {
                 self.fabric.mixer.mute_others(now, position, Duration::from_secs(seconds.into()));
             }
             Request::Levelling { on } => self.fabric.mixer.set_levelling(position, on),
+            Request::Meters { on } => self.fabric.mixer.set_meters(position, on),
             Request::Abandon { channel } => {
                 if let Some(slot) = self.membership(position, &channel) {
                     let own = |press: &Press| press.is_by(position) && press.names.contains(&channel);

@@ -98,6 +98,29 @@ fn levelling_turns_down_a_loud_channel_alone_and_only_for_those_who_ask() {
 }
 
 #[test]
+fn meters_read_each_channel_before_its_volume_and_only_for_those_who_ask() {
+    let mut room = Room::new();
+    let [metered, plain] = [(); 2].map(|()| desk(&mut room));
+    room.request(metered, Request::Meters { on: true });
+    room.request(metered, volume("fire", -20.0, true));
+    for _ in 0..5 {
+        hears(&mut room, metered, LOUD, QUIET);
+    }
+    let readings = |position| -> Vec<_> {
+        let levels = room.notices(position).filter_map(|notice| match notice {
+            Notice::Levels(levels) => Some(levels.clone()),
+            _ => None,
+        });
+        levels.flatten().collect()
+    };
+    for (channel, sample) in [("fire", LOUD), ("police", QUIET)] {
+        let level = (20.0 * (f32::from(sample) / 32767.0).log10()).round() as i8;
+        assert!(readings(metered).contains(&(channel.into(), level)), "{:?}", readings(metered));
+    }
+    assert_eq!(readings(plain), []);
+}
+
+#[test]
 fn an_overload_on_one_side_leaves_the_other_alone_and_ends_with_the_speech() {
     let mut room = Room::new();
     let position = desk(&mut room);
