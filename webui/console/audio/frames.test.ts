@@ -1,5 +1,5 @@
 import { expect, test } from "vitest";
-import { decodeFrame, encodeFrame } from "./frames";
+import { decodeFrame, encodeFrame, together } from "./frames";
 
 test("a frame is little-endian, and loud speech clips instead of wrapping", () => {
   const bytes = new Uint8Array(encodeFrame(0x0102, Float32Array.of(2, -2)));
@@ -9,7 +9,8 @@ test("a frame is little-endian, and loud speech clips instead of wrapping", () =
 test("both sides are heard, the selected one louder", () => {
   const stereo = new Int16Array(2 + 320);
   stereo.set([16384, 0, 0, 16384], 2);
-  const [selected, unselected] = decodeFrame(stereo.buffer) ?? [];
+  const sides = decodeFrame(stereo.buffer);
+  const [selected, unselected] = sides ? together(sides) : [];
   expect(selected).toBeCloseTo(0.5);
   expect(unselected).toBeCloseTo(0.2);
 });

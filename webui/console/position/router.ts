@@ -1,55 +1,109 @@
-import { createStore } from "zustand";
-import type { Centre } from "../centre/centre";
-import { preferences } from "../session/preferences";
-import { defaultGroups, requestsBetween, resolve, type Routing, SILENT, withListening, withoutEnded } from "./routing";
-import type { PositionSocket } from "./socket";
+import { createStore, type StoreApi } from "zustand";
+import type { CentreState } from "../centre/centre";
+import type { PositionRequest } from "./messages";
+import {
+  defaultRouting,
+  isStanding,
+  NORMAL,
+  only,
+  requestsBetween,
+  resolve,
+  type Routing,
+  SILENT,
+  type Volume,
+  withListening,
+} from "./routing";
+
+export interface RouterPorts {
+  centre: StoreApi<CentreState>;
+  /** Where the choices about standing channels are kept. */
+  kept: { get: () => Routing | null; set: (routing: Routing) => void };
+  send: (request: PositionRequest) => void;
+}
 
 /** Keeps the centre's idea of this position equal to the dispatcher's choices, across reconnections. */
 export class Router {
   readonly state = createStore<Routing>(() => SILENT);
-  private calls = SILENT;
-  private sent = SILENT;
+  private passing = SILENT;
+  /** Null while the socket is down. */
+  private sent: Routing | null = null;
+  private unavailable: string[] = [];
 
-  constructor(
-    private readonly centre: Centre,
-    private readonly socket: PositionSocket,
-  ) {
-    centre.state.subscribe(() => this.update());
-    socket.state.subscribe(() => {
-      this.sent = SILENT;
+  constructor(private readonly ports: RouterPorts) {
+    ports.centre.subscribe((now, before) => {
+      if (now.channels === before.channels && now.calls === before.calls && now.intercoms === before.intercoms) return;
+      // An id may be used again, and the new channel must not take the talk key by itself.
+      this.passing = only(this.passing, (id) => exists(now, id) || !exists(before, id));
       this.update();
     });
   }
 
+  setConnected(up: boolean) {
+    this.sent = up ? SILENT : null;
+    this.update();
+  }
+
   listen(id: string, on: boolean) {
-    if (this.isGroup(id)) preferences.setState({ groups: withListening(this.groups(), id, on) });
-    else this.calls = withListening(this.calls, id, on);
+    this.change(id, (routing) => withListening(routing, id, on));
     this.update();
   }
 
-  select(id: string) {
-    const { listening } = this.state.getState();
-    const calls = { listening: this.calls.listening.filter((call) => listening.includes(call)), selected: null };
-    const selecting = (routing: Routing) => ({ ...withListening(routing, id, true), selected: id });
-    if (this.isGroup(id)) preferences.setState({ groups: selecting(this.groups()) });
-    this.calls = this.isGroup(id) ? calls : selecting(calls);
+  /** An id may be given before the live state has it. */
+  select(...selected: string[]) {
+    for (const id of selected) this.change(id, (routing) => withListening(routing, id, true));
+    const allStanding = selected.every((id) => this.isStanding(id));
+    if (allStanding) this.ports.kept.set({ ...this.kept(), selected });
+    this.passing = { ...this.passing, selected: allStanding ? [] : selected };
     this.update();
   }
 
-  private isGroup(id: string) {
-    return this.centre.state.getState().channels.some((channel) => channel.id === id);
+  /** Adds a channel to the selection, or takes it out. */
+  toggle(id: string) {
+    const { selected } = this.state.getState();
+    this.select(...(selected.includes(id) ? selected.filter((other) => other !== id) : [...selected, id]));
   }
 
-  private groups() {
-    return preferences.getState().groups ?? defaultGroups(this.centre.state.getState());
+  setVolume(id: string, change: Partial<Volume>) {
+    this.change(id, (routing) => ({
+      ...routing,
+      volumes: { ...routing.volumes, [id]: { ...(routing.volumes[id] ?? NORMAL), ...change } },
+    }));
+    this.update();
+  }
+
+  private isStanding(id: string) {
+    return isStanding(this.ports.centre.getState().channels.get(id)) && !this.passing.listening.includes(id);
+  }
+
+  private kept() {
+    return this.ports.kept.get() ?? defaultRouting(this.ports.centre.getState());
+  }
+
+  private change(id: string, edit: (routing: Routing) => Routing) {
+    if (!this.isStanding(id)) {
+      this.passing = edit(this.passing);
+      return;
+    }
+    const before = this.kept();
+    const after = edit(before);
+    if (after !== before) this.ports.kept.set(after);
   }
 
   private update() {
-    const centre = this.centre.state.getState();
-    const routing = resolve({ groups: preferences.getState().groups, calls: this.calls }, centre);
+    const centre = this.ports.centre.getState();
+    const routing = resolve(this.kept(), this.passing, (id) => exists(centre, id));
     if (requestsBetween(this.state.getState(), routing).length > 0) this.state.setState(routing);
-    if (centre.link !== "up" || this.socket.state.getState().link !== "up") return;
-    for (const request of requestsBetween(withoutEnded(this.sent, centre), routing)) this.socket.send(request);
+    if (!this.sent) return;
+    // The centre drops an ended call by itself, after its last words: asking it to would cut them.
+    // It may also have dropped a channel that was unavailable, so that is asked for again.
+    const unavailable = routing.listening.filter((id) => centre.channels.get(id)?.available === false);
+    const isBack = (id: string) => this.unavailable.includes(id) && centre.channels.get(id)?.available === true;
+    const held = only(this.sent, (id) => exists(centre, id) && !isBack(id));
+    for (const request of requestsBetween(held, routing)) this.ports.send(request);
     this.sent = routing;
+    this.unavailable = unavailable;
   }
 }
+
+const exists = ({ channels, calls, intercoms }: CentreState, id: string) =>
+  channels.has(id) || calls.has(id) || intercoms.has(id);

@@ -1,69 +1,92 @@
 /** What this position listens to and talks on, and the requests that tell the centre so. */
-import type { PositionRequest } from "../api/types";
-import type { CentreState } from "../centre/state";
+import type { Channel } from "../api/types";
+import type { Tables } from "../centre/state";
+import type { PositionRequest } from "./messages";
 
 const DEFAULT_GROUPS = 3;
 /** Gates that the default choice leaves for private calls. */
 const SPARE_GATES = 2;
+export const GAIN_RANGE_DB = { min: -30, max: 12 };
+
+export interface Volume {
+  gainDb: number;
+  muted: boolean;
+}
 
 export interface Routing {
   listening: string[];
-  selected: string | null;
+  selected: string[];
+  volumes: Record<string, Volume>;
 }
 
-export interface Choices {
-  /** Null until the dispatcher first chooses. */
-  groups: Routing | null;
-  /** While one of these is selected, it takes the selected talkgroup's place. */
-  calls: Routing;
+export const NORMAL: Volume = { gainDb: 0, muted: false };
+export const SILENT: Routing = { listening: [], selected: [], volumes: {} };
+
+/** Whether a channel outlasts an incident, so that a choice about it is worth keeping. */
+export const isStanding = (channel?: Channel) => channel?.kind === "talkgroup" || channel?.kind === "open_channel";
+
+export const fields = (stored: unknown): Partial<Record<string, unknown>> =>
+  typeof stored === "object" && stored !== null ? stored : {};
+
+export const ids = (stored: unknown) =>
+  Array.isArray(stored) ? [...new Set(stored.filter((id) => typeof id === "string"))] : [];
+
+/** Null until the dispatcher first chooses. */
+export function parseRouting(stored: unknown): Routing | null {
+  const { listening, selected, volumes } = fields(stored);
+  if (!Array.isArray(listening)) return null;
+  const parsed = Object.entries(fields(volumes)).map(([id, volume]) => {
+    const { gainDb, muted } = fields(volume);
+    const gain = typeof gainDb === "number" ? Math.min(Math.max(gainDb, GAIN_RANGE_DB.min), GAIN_RANGE_DB.max) : 0;
+    return [id, { gainDb: gain, muted: muted === true }] as const;
+  });
+  return { listening: ids(listening), selected: ids(selected), volumes: Object.fromEntries(parsed) };
 }
 
-export const SILENT: Routing = { listening: [], selected: null };
-
-export function defaultGroups({ channels, networks }: CentreState): Routing {
-  const gates = networks.flatMap((network) => network.gates).length;
+export function defaultRouting({ channels, networks }: Tables): Routing {
+  const gates = [...networks.values()].flatMap((network) => network.gates).length;
   const count = Math.max(1, Math.min(DEFAULT_GROUPS, gates - SPARE_GATES));
-  const listening = channels
-    .filter(({ kind, available }) => kind === "talkgroup" && available)
-    .slice(0, count)
-    .map(({ id }) => id);
-  return { listening, selected: listening[0] ?? null };
+  const groups = [...channels.values()].filter(({ kind, available }) => kind === "talkgroup" && available);
+  const listening = groups.slice(0, count).map(({ id }) => id);
+  return { ...SILENT, listening, selected: listening.slice(0, 1) };
 }
 
-function existsIn({ channels, calls }: CentreState) {
-  const live = new Set([...channels, ...calls].map(({ id }) => id));
-  return (id: string | null) => id !== null && live.has(id);
-}
-
-/** The centre drops an ended call by itself, after its last words. Asking it to would cut them. */
-export function withoutEnded(sent: Routing, centre: CentreState): Routing {
-  return { ...sent, listening: sent.listening.filter(existsIn(centre)) };
-}
-
-/** The choices that apply to channels and calls that exist now. */
-export function resolve(choices: Choices, centre: CentreState): Routing {
-  const groups = choices.groups ?? defaultGroups(centre);
-  const exists = existsIn(centre);
+export function only({ listening, selected, volumes }: Routing, keep: (id: string) => boolean): Routing {
   return {
-    listening: [...groups.listening, ...choices.calls.listening].filter(exists),
-    selected: [choices.calls.selected, groups.selected].find(exists) ?? null,
+    listening: listening.filter(keep),
+    selected: selected.filter(keep),
+    volumes: Object.fromEntries(Object.entries(volumes).filter(([id]) => keep(id))),
   };
 }
 
-export function withListening({ listening, selected }: Routing, id: string, on: boolean): Routing {
-  const others = listening.filter((other) => other !== id);
-  return { listening: on ? [...others, id] : others, selected: !on && selected === id ? null : selected };
+/** `passing` is about calls and temporary channels. Its selection stands in for the kept one while any of them lasts. */
+export function resolve(kept: Routing, passing: Routing, exists: (id: string) => boolean): Routing {
+  const standsIn = passing.selected.some((id) => exists(id) && passing.listening.includes(id));
+  const listening = [...kept.listening, ...passing.listening];
+  const selected = (standsIn ? passing : kept).selected.filter((id) => listening.includes(id));
+  return only({ listening, selected, volumes: { ...kept.volumes, ...passing.volumes } }, exists);
+}
+
+export function withListening(routing: Routing, id: string, on: boolean): Routing {
+  if (on === routing.listening.includes(id)) return routing;
+  if (on) return { ...routing, listening: [...routing.listening, id] };
+  return { ...only(routing, (other) => other !== id), volumes: routing.volumes };
 }
 
 export function requestsBetween(before: Routing, after: Routing): PositionRequest[] {
-  const monitor = (from: Routing, to: Routing, on: boolean) =>
-    to.listening
-      .filter((id) => !from.listening.includes(id))
-      .map((channel) => ({ type: "monitor", channel, on }) as const);
-  const select: PositionRequest = { type: "select", channels: after.selected === null ? [] : [after.selected] };
+  const added = (from: Routing, to: Routing) => to.listening.filter((id) => !from.listening.includes(id));
+  const volumes = Object.keys({ ...before.volumes, ...after.volumes }).flatMap((channel) => {
+    const [old, { gainDb, muted }] = [before.volumes[channel] ?? NORMAL, after.volumes[channel] ?? NORMAL];
+    return old.gainDb === gainDb && old.muted === muted
+      ? []
+      : [{ type: "volume", channel, gain_db: gainDb, muted } as const];
+  });
+  const reselected = before.selected.join() !== after.selected.join();
   return [
-    ...monitor(before, after, true),
-    ...(before.selected === after.selected ? [] : [select]),
-    ...monitor(after, before, false),
+    // First, so that a muted channel is never heard for a moment.
+    ...volumes,
+    ...added(before, after).map((channel) => ({ type: "monitor", channel, on: true }) as const),
+    ...(reselected ? [{ type: "select", channels: after.selected } as const] : []),
+    ...added(after, before).map((channel) => ({ type: "monitor", channel, on: false }) as const),
   ];
 }

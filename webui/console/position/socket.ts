@@ -1,28 +1,30 @@
 import { createStore } from "zustand";
-import { apiUrl } from "../api/client";
+import { apiUrl, socketProtocols } from "../api/client";
 import { keepConnected } from "../api/reconnect";
-import type { PositionMessage, PositionRequest } from "../api/types";
-import { decodeFrame, encodeFrame } from "../audio/frames";
+import { decodeFrame, encodeFrame, type Sides } from "../audio/frames";
 import type { Link } from "../centre/centre";
+import type { PositionNotice, PositionRequest } from "./messages";
 
 /** About a second of speech. Beyond it frames are dropped, so that a release is not held up. */
 const MOST_UNSENT_BYTES = 16_000;
 
 /** The position's WebSocket. Nothing is queued while it is down. */
 export class PositionSocket {
-  readonly state = createStore<{ link: Link }>(() => ({ link: "connecting" }));
-  onMessage?: (message: PositionMessage) => void;
-  onAudio?: (frame: Float32Array) => void;
+  readonly state = createStore<{ link: Link; position: string | null; name: string | null }>(() => ({
+    link: "connecting",
+    position: null,
+    name: null,
+  }));
+  onMessage?: (message: PositionNotice) => void;
+  onAudio?: (sides: Sides) => void;
   private socket?: WebSocket;
   private counter = 0;
-
-  constructor(private readonly token: string) {}
 
   start(stop: AbortSignal) {
     return keepConnected(
       stop,
       (signal, alive) => this.connect(signal, alive),
-      () => this.state.setState({ link: "down" }),
+      () => this.state.setState({ link: "down", position: null }),
     );
   }
 
@@ -39,16 +41,14 @@ export class PositionSocket {
   private connect(signal: AbortSignal, alive: () => void) {
     const url = apiUrl("position");
     url.protocol = url.protocol.replace("http", "ws");
-    const socket = (this.socket = new WebSocket(url, ["r6dc", `bearer.${this.token}`]));
+    const socket = (this.socket = new WebSocket(url, socketProtocols()));
     socket.binaryType = "arraybuffer";
-    socket.onopen = () => {
-      alive();
-      this.state.setState({ link: "up" });
-    };
     socket.onmessage = ({ data }: MessageEvent<string | ArrayBuffer>) => {
       alive();
       if (typeof data === "string") {
-        this.onMessage?.(JSON.parse(data) as PositionMessage);
+        const notice = JSON.parse(data) as PositionNotice;
+        if (notice.type === "hello") this.state.setState({ link: "up", position: notice.position, name: notice.name });
+        this.onMessage?.(notice);
         return;
       }
       const frame = decodeFrame(data);

@@ -1,48 +1,61 @@
 import "./ptt.css";
-import type { KeyboardEvent, PointerEvent } from "react";
+import { Ban, Hourglass, Mic, RadioTower, TriangleAlert } from "lucide-react";
+import type { ComponentProps } from "react";
 import { useStore } from "zustand";
 import { useDesk } from "../app/context";
-import { text } from "../strings";
-import { Icon } from "../ui/Icon";
+import { useRight } from "../session/session";
 import { keyHolder, pointerHolder } from "./inputs";
+import { text } from "./strings";
 
-const ICONS = {
-  idle: "microphone",
-  waiting: "clock",
-  granted: "transmit",
-  denied: "barred",
-  released: "barred",
-} as const;
+export const AIR_ICONS = {
+  idle: Mic,
+  waiting: Hourglass,
+  granted: RadioTower,
+  partial: TriangleAlert,
+  denied: Ban,
+  released: Ban,
+};
 
-export function PttButton({ channel }: { channel: string | null }) {
-  const desk = useDesk();
-  const floor = useStore(desk.transmitter.state, (state) => (state.channel === channel ? state.floor : "idle"));
-
-  function onPointerDown(event: PointerEvent<HTMLButtonElement>) {
-    if (event.button !== 0 || channel === null) return;
-    event.currentTarget.setPointerCapture(event.pointerId);
-    desk.talk(pointerHolder(event), channel);
-  }
-
-  function onKeyDown(event: KeyboardEvent) {
-    if (event.key === "Enter" && !event.repeat && channel !== null) desk.talk(keyHolder(event), channel);
-  }
-
+/** A button that is held with a pointer or with Enter. Its release is heard on the window. */
+export function HoldButton({ onHold, ...rest }: ComponentProps<"button"> & { onHold: (holder: string) => void }) {
   return (
     <button
-      className="ptt"
-      data-floor={floor}
-      disabled={channel === null}
-      onPointerDown={onPointerDown}
-      onKeyDown={onKeyDown}
+      type="button"
+      onPointerDown={(event) => {
+        if (event.button !== 0) return;
+        event.currentTarget.setPointerCapture(event.pointerId);
+        onHold(pointerHolder(event));
+      }}
+      onKeyDown={(event) => {
+        if (event.key === "Enter" && !event.repeat) onHold(keyHolder(event));
+      }}
       onContextMenu={(event) => {
         // A long touch must neither open a menu nor end the transmission.
         event.preventDefault();
         event.stopPropagation();
       }}
-    >
-      <Icon name={ICONS[floor]} />
-      {text.ptt[floor]}
-    </button>
+      {...rest}
+    />
+  );
+}
+
+/** Talks on one channel or call, or without one on the selection. */
+export function PttButton({ channel }: { channel?: string }) {
+  const { voice } = useDesk();
+  const air = useStore(voice.transmitter.state, ({ floor, floors }) =>
+    channel === undefined ? floor : (floors[channel] ?? "idle"),
+  );
+  const Icon = AIR_ICONS[air];
+  return (
+    useRight("talk") && (
+      <HoldButton
+        className="ptt"
+        data-air={air}
+        onHold={(holder) => voice.talk(holder, channel === undefined ? undefined : [channel])}
+      >
+        <Icon />
+        {text.air[air]}
+      </HoldButton>
+    )
   );
 }
