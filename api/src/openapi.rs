@@ -41,7 +41,7 @@ const AREAS: &[(&str, &str)] = &[
             A request with an unknown field in its body is refused. Answers and events may gain fields and types: \
             ignore those that you do not know."
     ),
-    components(schemas(shapes::Problem, r6dc_dcs::Event, events::PublishedEvent, r6dc_fleet::FleetEvent))
+    components(schemas(shapes::Problem, r6dc_dcs::Event, r6dc_r6::i3::GateId, r6dc_r6::i3::TrunkId, events::PublishedEvent, r6dc_fleet::FleetEvent))
 )]
 struct Frame;
 
