@@ -15,7 +15,9 @@ fn ids(groups: &[u16]) -> Vec<ChannelId> {
 }
 
 fn patch(rig: &mut Rig, id: Option<PatchId>, groups: &[u16]) -> Result<PatchId, Refusal> {
-    rig.dcs.set_patch(rig.now, id, NewPatch { channels: ids(groups), name: None }).map(|patch| patch.id)
+    rig.dcs
+        .set_patch(rig.now, id, NewPatch { channels: ids(groups), name: None, ..NewPatch::default() })
+        .map(|patch| patch.id)
 }
 
 fn orders(rig: &mut Rig) -> Vec<MediaOrder> {
@@ -126,7 +128,7 @@ fn a_call_that_ends_leaves_its_patch_and_its_forward() {
     let call = rig.dial().unwrap();
     let mut with_call = |groups: &[u16]| {
         let channels = [ids(groups), vec![call.into()]].concat();
-        rig.dcs.set_patch(rig.now, None, NewPatch { channels, name: None }).unwrap().id
+        rig.dcs.set_patch(rig.now, None, NewPatch { channels, name: None, ..NewPatch::default() }).unwrap().id
     };
     let (larger, _) = (with_call(&[101, 102]), with_call(&[103]));
     rig.dcs.add_forward(rig.now, from(json!({"channel": call, "to": "127.0.0.1:6000"}))).unwrap();
@@ -145,7 +147,11 @@ fn a_call_that_ends_leaves_its_patch_and_its_forward() {
 fn a_restart_keeps_the_talkgroups_of_a_patch_and_drops_its_call() {
     let mut rig = Rig::ready(4, 0);
     let channels = [ids(&[101, 102]), vec![rig.dial().unwrap().into()]].concat();
-    let id = rig.dcs.set_patch(rig.now, None, NewPatch { channels, name: None }).unwrap().id;
+    let id = rig
+        .dcs
+        .set_patch(rig.now, None, NewPatch { channels, name: None, ..NewPatch::default() })
+        .unwrap()
+        .id;
     let saved = Saved { patches: rig.dcs.state().patches, ..Saved::default() };
 
     let mut rig = Rig::unconnected(2, 0);
@@ -179,7 +185,10 @@ fn a_patch_joins_the_same_group_number_of_two_networks() {
 fn a_forward_goes_to_one_host_and_never_to_a_circuit() {
     let mut rig = Rig::ready(1, 0);
     let forward = |rig: &mut Rig, to: &str| {
-        rig.dcs.add_forward(rig.now, NewForward { channel: channel_id(101), to: to.parse().unwrap() })
+        rig.dcs.add_forward(
+            rig.now,
+            NewForward { channel: channel_id(101), to: to.parse().unwrap(), set_by: Default::default() },
+        )
     };
     let circuits = ["127.0.0.1:5001", "127.0.0.2:5001", "[::ffff:127.0.0.1]:5001"];
     let no_host = ["0.0.0.0:6000", "[::]:6000", "224.0.0.1:6000", "255.255.255.255:6000", "127.0.0.1:0"];
@@ -200,9 +209,9 @@ fn a_forward_goes_to_one_host_and_never_to_a_circuit() {
 fn an_intercom_is_for_its_positions_and_ends_when_one_is_left() {
     let mut rig = Rig::ready(1, 0);
     let new = NewIntercom { from: Some(ANN.into()), to: vec![BOB.into()] };
-    rig.dcs.attend(rig.now, ANN, "Ann".into());
+    rig.dcs.attend(rig.now, ANN, "Ann".into(), Default::default());
     assert_eq!(rig.dcs.open_intercom(rig.now, new.clone()), Err(Refusal::UnknownPosition(BOB.into())));
-    rig.dcs.attend(rig.now, BOB, "Bob".into());
+    rig.dcs.attend(rig.now, BOB, "Bob".into(), Default::default());
     let channel = ChannelId::from(rig.dcs.open_intercom(rig.now, new).unwrap().id);
     assert_eq!(orders(&mut rig), [MediaOrder::Intercom { channel: channel.clone() }]);
     assert_eq!(rig.dcs.want(rig.now, BOB, &channel, true), Ok(()));
