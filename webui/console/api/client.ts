@@ -15,9 +15,7 @@ export const credentials = {
   renew: () => Promise.resolve(false),
 };
 
-// TEMPORARY, for a centre without sessions.
-export const legacy = { bearer: null as string | null };
-export const socketProtocols = () => (legacy.bearer === null ? ["r6dc"] : ["r6dc", `bearer.${legacy.bearer}`]);
+export const socketProtocols = () => ["r6dc"];
 
 /** A refusal, or with status 0 no answer. Its message is fit to show. */
 export class ApiError extends Error {
@@ -33,7 +31,6 @@ export class ApiError extends Error {
 /** One exchange, with no second thoughts about the session. */
 export async function exchange(request: Request) {
   if (credentials.csrf !== null) request.headers.set("x-csrf-token", credentials.csrf);
-  if (legacy.bearer !== null) request.headers.set("authorization", `Bearer ${legacy.bearer}`);
   const response = await fetch(request, { cache: "no-store" }).catch(() => {
     throw new ApiError(common.unreachable, 0);
   });

@@ -26,6 +26,17 @@ export function onEvent(listener: (event: CentreEvent) => void) {
   return () => void listeners.delete(listener);
 }
 
+/** One feature's fault must not keep an emergency from another. */
+function tell(event: CentreEvent) {
+  for (const listener of listeners) {
+    try {
+      listener(event);
+    } catch (error) {
+      reportError(error);
+    }
+  }
+}
+
 const FLEET_RETRY_MS = 3000;
 const isAboutFleet = ({ type }: CentreEvent) => /^(unit|directory|status_table)\./.test(type);
 
@@ -86,7 +97,7 @@ async function follow(connection: AbortSignal, alive: () => void) {
       if (events.some(({ type }) => type === "resync")) return true;
       fleet.note(events);
       centre.setState((state) => changesBy(events, state));
-      for (const event of events) for (const listener of listeners) listener(event);
+      events.forEach(tell);
     }
     return false;
   } finally {

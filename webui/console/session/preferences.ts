@@ -1,5 +1,5 @@
 import { createStore, useStore } from "zustand";
-import { api, ApiError, body, legacy } from "../api/client";
+import { api, ApiError, body } from "../api/client";
 import { reasonOf, toast } from "../ui/toasts";
 import { session } from "./session";
 import { text } from "./strings";
@@ -76,7 +76,7 @@ async function load() {
 export async function loadPreferences() {
   unsaved = readUnsaved();
   preferences.setState(unsaved);
-  await Promise.race([load(), pause(legacy.bearer ? 0 : PATIENCE_MS)]);
+  await Promise.race([load(), pause(PATIENCE_MS)]);
 }
 
 /** One stored choice. `parse` gets whatever is stored, or undefined, and must give a usable value. */

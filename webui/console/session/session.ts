@@ -1,5 +1,5 @@
 import { createStore, useStore } from "zustand";
-import { api, ApiError, apiUrl, body, credentials, exchange, legacy } from "../api/client";
+import { api, ApiError, apiUrl, body, credentials, exchange } from "../api/client";
 import type { Right, Schemas } from "../api/types";
 import { reasonOf } from "../ui/toasts";
 import { text } from "./strings";
@@ -49,7 +49,7 @@ export async function renewSession() {
   try {
     return admit(await ask());
   } catch (error) {
-    if (isRefusal(error) && !legacy.bearer) session.setState({ user: null, stage: "ended" });
+    if (isRefusal(error)) session.setState({ user: null, stage: "ended" });
     return false;
   }
 }
@@ -59,21 +59,6 @@ export async function signIn(proof: Schemas["SignIn"]) {
   try {
     admit(await ask({ method: "POST", body: JSON.stringify(proof) }));
   } catch (error) {
-    // TEMPORARY, for a centre without sessions.
-    if (
-      "token" in proof &&
-      error instanceof ApiError &&
-      !String(error.message).includes("wrong") &&
-      (await fetch("readyz")).status !== 200
-    ) {
-      legacy.bearer = proof.token;
-      const rights =
-        "view listen talk dispatch replay override export manage_fleet manage_network audit manage_accounts manage_system ambience_listening intrusion remote_clearing".split(
-          " ",
-        ) as Right[];
-      admit({ name: "admin", kind: "token", role: "administrator", rights, organisations: "all", csrf_token: null });
-      return;
-    }
     const wrong = "token" in proof ? text.wrongToken : text.wrongPassword;
     const refusal = isRefusal(error) ? wrong : reasonOf(error);
     session.setState(({ stage }) => ({ refusal, stage: stage === "checking" ? "fresh" : stage }));
