@@ -1,17 +1,17 @@
 import { expect, type Locator, type Page } from "@playwright/test";
-import type { Demo, Radio } from "./demo";
 import { signIn } from "./console";
+import type { Demo, Radio } from "./demo";
 import { recordLoudspeaker } from "./devices";
 import { type Clip, clip, likeness } from "./speech";
 
 export const DISPATCHER_SPEECH = clip("police-1");
-const RADIO_SPEECH = clip("fire-1");
+export const RADIO_SPEECH = clip("fire-1");
 const MATCH = 0.75;
 /** Long enough for speech to drain from every buffer on the path. */
 const DRAIN_MS = 1000;
 
 /** The recording holds `spoken`, and not the clip that the other side speaks. */
-function expectSpeech(recording: number[], spoken: Clip, other: Clip) {
+export function expectSpeech(recording: number[], spoken: Clip, other: Clip) {
   const [right, wrong] = likeness(recording, [spoken, other]);
   expect(right, "likeness to what was said").toBeGreaterThan(MATCH);
   expect(wrong, "likeness to another clip").toBeLessThan(MATCH);
@@ -30,13 +30,17 @@ export class Position {
     readonly radio: Radio,
   ) {
     this.talkBar = page.getByRole("contentinfo");
-    this.ptt = this.talkBar.getByRole("button");
+    this.ptt = this.talkBar.locator(".ptt");
     this.dial = page.getByLabel("Alias or address");
     this.history = page.getByRole("region", { name: "Recent calls" }).getByRole("listitem");
   }
 
   get tile() {
-    return this.page.getByRole("article", { name: this.radio.group.name, exact: true });
+    return this.tileOf(this.radio.group.name);
+  }
+
+  tileOf(name: string) {
+    return this.page.getByRole("main").getByRole("article", { name, exact: true });
   }
 
   get call() {
@@ -60,9 +64,9 @@ export class Position {
     await expect.poll(group).toMatchObject({ joined });
   }
 
-  async expectOnAir() {
+  async expectOnAir(channels = 1) {
     await expect(this.ptt).toHaveText("On air");
-    await expect.poll(() => this.demo.onAir()).toHaveLength(1);
+    await expect.poll(() => this.demo.onAir()).toHaveLength(channels);
   }
 
   async expectOffAir() {

@@ -1,6 +1,6 @@
 import { createStore } from "zustand";
 import { workstation } from "../settings/workstation";
-import { type Choice, expected, find, type Listed, missing, type Role } from "./choice";
+import { type Choice, expected, find, type Listed, missing, type Role, systemDefault } from "./choice";
 import { FRAME_SAMPLES, peakDb, RATE, type Sides, TAIL_MS, together } from "./frames";
 import { Levels, MICROPHONE } from "./levels";
 import { Microphone, type MicrophoneState, PATIENCE_MS } from "./microphone";
@@ -201,7 +201,8 @@ export class AudioDevices {
 
   private async openMicrophone() {
     const before = this.chosenId("microphone");
-    if (!this.stop.aborted) await this.microphone.open(before ?? "");
+    const standard = systemDefault("microphone", this.state.getState().listed)?.id;
+    if (!this.stop.aborted) await this.microphone.open(before ?? "", standard);
     // Permission reveals the devices, and lets the page play sound without a click.
     await this.refreshOutputs();
     if (this.stop.aborted) this.microphone.close();

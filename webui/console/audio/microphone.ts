@@ -12,6 +12,7 @@ export const PATIENCE_MS = 600;
 export class Microphone {
   private stream?: MediaStream;
   private deviceId = "";
+  private systemDefault?: string;
   private attached?: { output: Output; source: AudioNode };
 
   constructor(
@@ -19,9 +20,11 @@ export class Microphone {
     private readonly onEnded: () => void,
   ) {}
 
-  /** `deviceId` is empty for the system's default. */
-  async open(deviceId: string) {
-    if (this.stream?.active && deviceId === this.deviceId) return;
+  /** `deviceId` is empty for the system's default. An open stream does not follow that to another device. */
+  async open(deviceId: string, systemDefault: string | undefined) {
+    const moved = deviceId === "" && this.systemDefault !== undefined && this.systemDefault !== systemDefault;
+    this.systemDefault = systemDefault;
+    if (this.stream?.active && deviceId === this.deviceId && !moved) return;
     const asking = setTimeout(() => {
       if (!this.stream?.active) this.report("asking");
     }, PATIENCE_MS);
