@@ -25,9 +25,6 @@ impl Fleet {
         async move {
             let work = async { tokio::join!(fleet.announce(&dcs, events, rosters, told), fleet.keep()) };
             stop.run_until_cancelled(work).await;
-            if let Err(error) = fleet.save_units().await {
-                tracing::warn!("the last statuses of units are not stored: {error}");
-            }
         }
     }
 
@@ -82,7 +79,8 @@ impl Fleet {
         }
     }
 
-    pub(crate) async fn save_units(&self) -> r6dc_store::Result<()> {
+    /// Call it before the database closes, for the changes of the last moment.
+    pub async fn save_units(&self) -> r6dc_store::Result<()> {
         let unsaved = self.lock_units().unsaved();
         if !unsaved.is_empty() {
             storage::save_units(&self.0.database, &unsaved).await?;

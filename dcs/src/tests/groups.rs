@@ -103,3 +103,16 @@ fn c5_8_1_4_1_the_end_of_another_transaction_is_ignored() {
     assert_eq!(rig.say(end(G1, Some(R8), Cause::CallOver)), []);
     assert!(rig.channel(101).joined);
 }
+
+#[test]
+fn a_new_directory_renames_the_channel_and_its_talker() {
+    let mut rig = Rig::in_group(2, 0);
+    let (reception, address) = (Reception::Address, Some(RADIO));
+    rig.say(In::TalkingPartyId { gate: G1, reference: R7, reception, address, display: true });
+    let mut directory: crate::Directory = [(RADIO, "Ladder".to_owned())].into_iter().collect();
+    directory.channels.insert(channel_id(101), "North".into());
+    rig.dcs.set_directory(rig.now, directory);
+    assert_eq!(rig.sent(), []);
+    let channel = rig.channel(101);
+    assert_eq!([channel.name, channel.traffic.talker.unwrap().alias.unwrap()], ["North", "Ladder"]);
+}

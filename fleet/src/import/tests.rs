@@ -86,6 +86,7 @@ fn an_unclear_code_page_is_asked_for() {
     for name in [&dos[..], macintosh, mixed] {
         assert_refused([b"address;alias\n420292799;", name].concat(), "line 2", "the encoding is unclear");
     }
+    assert_refused(b"rfsi;nom\n420292798;\xc3\xa9t\xc3\xa9\n420292799;\xff", "line 3", "not UTF-8");
     assert_refused(b"\xef\xbb\xbfaddress;alias\n\n420292799;\xe9", "line 3", "not UTF-8");
 }
 

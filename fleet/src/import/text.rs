@@ -41,11 +41,19 @@ fn detect(file: &[u8], warnings: &mut Vec<Remark>) -> Result<&'static Encoding, 
     let zeros = |offset| file.iter().skip(offset).step_by(2).filter(|&&byte| byte == 0).count();
     match (zeros(0), zeros(1)) {
         (0, 0) if str::from_utf8(file).is_ok() => Ok(UTF_8),
-        (0, 0) => code_page::choose(file, warnings),
+        (0, 0) => {
+            code_page::choose(file, warnings).or_else(|it| is_mostly_utf8(file).then_some(UTF_8).ok_or(it))
+        }
         (_, odd) if odd > file.len() / 4 => Ok(UTF_16LE),
         (even, _) if even > file.len() / 4 => Ok(UTF_16BE),
         _ => Err(not_text()),
     }
+}
+
+/// Then the fault is a stray byte, whose line is the one to name.
+fn is_mostly_utf8(file: &[u8]) -> bool {
+    let accents = file.utf8_chunks().flat_map(|chunk| chunk.valid().chars()).filter(|c| !c.is_ascii());
+    accents.count() > file.utf8_chunks().filter(|chunk| !chunk.invalid().is_empty()).count()
 }
 
 pub(super) fn decode_as(bytes: &[u8], encoding: &'static Encoding) -> Result<String, BadFile> {
