@@ -7,6 +7,8 @@ use r6dc_air::frame::Band;
 use r6dc_conform::dac::Channels;
 use r6dc_service::Seconds;
 
+use crate::accounts::{AuditCommand, Targeted, TokenCommand, UserCommand};
+
 #[derive(Debug, Parser)]
 #[command(version, about, after_help = "To try it, run `r6dc demo` and open the link that it prints.")]
 pub struct Cli {
@@ -15,6 +17,16 @@ pub struct Cli {
     /// What to log to stderr, such as `debug` or `r6dc_dcs=trace` [default: info; warn in the demo]
     #[arg(long, global = true, env = "RUST_LOG", value_name = "FILTER")]
     pub log: Option<String>,
+    /// How to write the log
+    #[arg(long, global = true, env = "R6DC_LOG_FORMAT", value_enum, ignore_case = true, default_value_t = LogFormat::Text)]
+    pub log_format: LogFormat,
+}
+
+#[derive(Debug, Clone, Copy, PartialEq, Eq, ValueEnum)]
+pub enum LogFormat {
+    Text,
+    /// One object on each line
+    Json,
 }
 
 #[derive(Debug, Subcommand)]
@@ -26,12 +38,33 @@ pub enum Command {
         /// The folder to write them in; it is made if missing
         dir: PathBuf,
     },
+    /// Make trial certificates for HTTPS and for mutual TLS on R6-I3
+    Certificate {
+        /// The folder to write them in, usually that of centre.toml
+        dir: PathBuf,
+        /// The names and IP addresses by which the centre is reached, besides loopback
+        hosts: Vec<String>,
+    },
     /// Run the dispatch centre (centre.toml)
     Serve(DaemonArguments),
     /// Run the Dispatch Access Controller and its gates (dac.toml)
     Dac(DaemonArguments),
     /// Run the simulated network and its radios (network.toml)
     Swmi(DaemonArguments),
+    /// Print the OpenAPI document of the centre's API
+    Openapi,
+    /// Copy the centre's database and recordings into a new folder, even while it runs
+    Backup(crate::backup::BackupArguments),
+    /// Fill an empty database and data folder from a backup, whichever engine it came from
+    Restore(crate::backup::BackupArguments),
+    /// Manage the users who sign in to the console
+    User(Targeted<UserCommand>),
+    /// Manage the tokens of programs that use the API
+    Token(Targeted<TokenCommand>),
+    /// Read or verify the audit log
+    Audit(Targeted<AuditCommand>),
+    /// Import, export or list the aliases of radios and channels
+    Directory(crate::directory::Arguments),
     /// Check one side of the R6 interface against PAS 0001-5-4, clause by clause
     #[command(subcommand)]
     Conform(ConformCommand),

@@ -1,10 +1,14 @@
 //! The `r6dc` command: arguments and wiring. The work is in the crates.
 
+mod accounts;
 mod air;
+mod backup;
+mod certificate;
 mod cli;
 mod conform;
 mod daemons;
 mod demo;
+mod directory;
 mod files;
 mod init;
 mod shutdown;
@@ -18,12 +22,20 @@ use anyhow::{Context, Result};
 use clap::Parser;
 use tracing_subscriber::EnvFilter;
 
-use crate::cli::{Cli, Command};
+use crate::cli::{Cli, Command, LogFormat};
 
 #[tokio::main]
 async fn main() -> ExitCode {
-    match run(Cli::parse()).await {
+    let cli = Cli::parse();
+    let format = cli.log_format;
+    match run(cli).await {
         Ok(()) => ExitCode::SUCCESS,
+        Err(error) if format == LogFormat::Json => {
+            let (timestamp, message) = (jiff::Timestamp::now(), describe(&error));
+            let line = serde_json::json!({ "timestamp": timestamp, "level": "ERROR", "message": message });
+            writeln!(io::stderr(), "{line}").ok();
+            ExitCode::FAILURE
+        }
         Err(error) => {
             writeln!(io::stderr(), "error: {}", describe(&error)).ok();
             ExitCode::FAILURE
@@ -34,32 +46,39 @@ async fn main() -> ExitCode {
 async fn run(cli: Cli) -> Result<()> {
     let usual = match cli.command {
         Command::Demo(_) => "warn,i3=info",
-        Command::Air(_) => "warn",
+        Command::Air(_) | Command::User(_) | Command::Token(_) | Command::Audit(_) => "warn",
         // The cases cause faults on purpose, and the report says what came of them.
         Command::Conform(_) => "off",
         _ => "info",
     };
-    start_logging(cli.log.as_deref().filter(|filter| !filter.is_empty()).unwrap_or(usual))?;
+    start_logging(cli.log.as_deref().filter(|filter| !filter.is_empty()).unwrap_or(usual), cli.log_format)?;
     match cli.command {
         Command::Demo(arguments) => demo::run(arguments).await,
         Command::Init { dir } => init::run(&dir),
+        Command::Certificate { dir, hosts } => certificate::run(&dir, &hosts),
         Command::Serve(arguments) => daemons::run::<r6dc_api::Config>(&arguments).await,
         Command::Dac(arguments) => daemons::run::<r6dc_dac::Config>(&arguments).await,
         Command::Swmi(arguments) => daemons::run::<r6dc_swmi::Config>(&arguments).await,
+        Command::Openapi => Ok(writeln!(io::stdout(), "{:#}", r6dc_api::openapi_document())?),
+        Command::Backup(arguments) => backup::back_up(&arguments).await,
+        Command::Restore(arguments) => backup::restore(&arguments).await,
+        Command::Directory(arguments) => directory::run(arguments).await,
         Command::Conform(command) => conform::run(command).await,
+        Command::User(arguments) => accounts::user(arguments).await,
+        Command::Token(arguments) => accounts::token(arguments).await,
+        Command::Audit(arguments) => accounts::audit_log(arguments).await,
         Command::Air(command) => air::run(&command),
     }
 }
 
-fn start_logging(filter: &str) -> Result<()> {
+fn start_logging(filter: &str, format: LogFormat) -> Result<()> {
     let filter = EnvFilter::try_new(filter).with_context(|| format!("{filter:?} is not a log filter"))?;
     let colour = io::stderr().is_terminal() && std::env::var_os("NO_COLOR").is_none();
-    tracing_subscriber::fmt()
-        .with_env_filter(filter)
-        .with_writer(io::stderr)
-        .with_ansi(colour)
-        .log_internal_errors(false)
-        .init();
+    let logger = tracing_subscriber::fmt().with_env_filter(filter).with_writer(io::stderr).log_internal_errors(false);
+    match format {
+        LogFormat::Text => logger.with_ansi(colour).init(),
+        LogFormat::Json => logger.json().flatten_event(true).init(),
+    }
     Ok(())
 }
 

@@ -102,7 +102,7 @@ impl Server {
         let edge = Edge { listener, identity, limits: config.limits, proxy: config.proxy, metrics: metrics.http.clone() };
         let webhooks = Webhooks::start(dcs.clone(), database.clone(), metrics.webhook_attempts.clone()).await.map_err(ServerError::Webhooks)?;
         let centre =
-            Centre { metrics, webhooks: webhooks.clone(), guard: guard.clone(), dcs: dcs.clone(), dps: dps.clone(), store: store.clone(), database, recordings, fleet: fleet.clone() };
+            Centre { simulator: config.simulator, metrics, webhooks: webhooks.clone(), guard: guard.clone(), dcs: dcs.clone(), dps: dps.clone(), store: store.clone(), database, recordings, fleet: fleet.clone() };
         let (position_cut, cut) = watch::channel(false);
         let control = dcs.clone();
         let desks = move |request: &_| position::Desk::of(request, &control, &guard.audit);
@@ -168,7 +168,8 @@ impl Server {
             () = media::feed(self.orders, self.dps.clone()) => Err(ServerError::Stopped("control server")),
         };
         // While the database is still open.
-        let _ = tokio::time::timeout(GRACE, self.webhooks.stop()).await;
+        let last_writes = async { tokio::join!(self.webhooks.stop(), self.fleet.save_units()) };
+        let _ = tokio::time::timeout(GRACE, last_writes).await;
         stop.cancel();
         let _ = tokio::join!(self.auditing, driver, recorder, fleet, self.dps.stopped(), tokio::time::timeout(GRACE, &mut http));
         http.abort();

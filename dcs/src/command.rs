@@ -6,7 +6,10 @@ use r6dc_tetrapol::{
     TransmitPriority,
 };
 use serde::{Deserialize, Deserializer, Serialize};
-use utoipa::ToSchema;
+use utoipa::{
+    ToSchema,
+    openapi::{ObjectBuilder, Type, schema::SchemaType},
+};
 
 use crate::{
     CallId, CallView, CallbackId, ChannelId, ChannelView, EmergencyId, EmergencyView, GateView, MessageView,
@@ -37,9 +40,8 @@ pub enum Command {
     Intrude(CallOf),
     /// 5.8.2.9. Waits for the network.
     ClearCall(CallOf),
-    /// 5.8.2.11. Gives the call at once. The request stays until a call with the radio connects.
-    CallBack(CallbackId),
-    DismissCallback(CallbackId),
+    /// 5.8.2.11, by the dispatcher of this name.
+    Callback(CallbackId, CallbackAction, String),
     /// 5.8.3.2. Gives the channel once it is listed.
     OpenChannel(NewOpenChannel),
     /// 5.8.6.2. Gives the channel once it is listed.
@@ -75,6 +77,7 @@ pub enum Command {
 pub enum Outcome {
     Done,
     Call(CallView),
+    Callback(crate::CallbackView),
     Channel(ChannelView),
     Emergency(EmergencyView),
     Message(MessageView),
@@ -82,12 +85,28 @@ pub enum Outcome {
     Trunk(TrunkView),
 }
 
+/// What a dispatcher does with a request to talk.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub enum CallbackAction {
+    /// Gives the request, if nobody holds it.
+    Claim,
+    /// Gives the request, whoever holds it.
+    TakeOver,
+    Release,
+    /// Claims it, and gives the call at once. The request stays until a call with the radio connects.
+    Call,
+    Dismiss,
+}
+
 /// A private call to place.
 #[derive(Debug, Clone, Default, PartialEq, Eq, Deserialize, ToSchema)]
 #[serde(deny_unknown_fields)]
+#[schema(examples(json!({"to": ["101510001"], "priority": "routine"})))]
 pub struct Dial {
     /// One to four addresses.
+    #[schema(min_items = 1, max_items = 4)]
     pub to: Vec<Address>,
+    /// `routine`, `flash` or `emergency`.
     #[serde(default)]
     pub priority: CallPriority,
     #[serde(default)]
@@ -97,22 +116,28 @@ pub struct Dial {
     pub network: Option<NetworkId>,
 }
 
+/// Where a call goes on to.
 #[derive(Debug, Clone, PartialEq, Eq, Deserialize, ToSchema)]
 #[serde(deny_unknown_fields)]
+#[schema(examples(json!({"to": "101510002"})))]
 pub struct Transfer {
     pub to: Address,
     pub subaddress: Option<SubAddress>,
 }
 
+/// How long to listen.
 #[derive(Debug, Clone, PartialEq, Eq, Deserialize, ToSchema)]
 #[serde(deny_unknown_fields)]
+#[schema(examples(json!({"seconds": 30})))]
 pub struct Listen {
+    #[schema(minimum = 1, maximum = 255)]
     pub seconds: u8,
 }
 
 /// A private call between radios, named by its caller.
 #[derive(Debug, Clone, PartialEq, Eq, Deserialize, ToSchema)]
 #[serde(deny_unknown_fields)]
+#[schema(examples(json!({"caller": "101510001"})))]
 pub struct CallOf {
     pub caller: Address,
     pub network: Option<NetworkId>,
@@ -127,8 +152,10 @@ pub enum OpenChannelKind {
     Crisis,
 }
 
+/// An open channel to set up.
 #[derive(Debug, Clone, PartialEq, Eq, Deserialize, ToSchema)]
 #[serde(deny_unknown_fields)]
+#[schema(examples(json!({"number": 1})))]
 pub struct NewOpenChannel {
     pub number: OpenChannelId,
     #[serde(default)]
@@ -141,22 +168,28 @@ pub struct NewOpenChannel {
     pub network: Option<NetworkId>,
 }
 
+/// Talkgroups to merge.
 #[derive(Debug, Clone, PartialEq, Eq, Deserialize, ToSchema)]
 #[serde(deny_unknown_fields)]
+#[schema(examples(json!({"channels": ["main-tg-101", "main-tg-102"]})))]
 pub struct NewMerge {
     /// Talkgroups of one network.
+    #[schema(min_items = 2)]
     pub channels: Vec<ChannelId>,
     /// When absent, the first of the network's `merge_channels` that is not in use.
     pub number: Option<OpenChannelId>,
 }
 
+/// The cell whose emergency channel to open.
 #[derive(Debug, Clone, PartialEq, Eq, Deserialize, ToSchema)]
 #[serde(deny_unknown_fields)]
+#[schema(examples(json!({"cell": 1})))]
 pub struct NewEmergencyChannel {
     pub cell: CellId,
     pub network: Option<NetworkId>,
 }
 
+/// `priority` is for open channels only.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize, Deserialize, ToSchema)]
 #[serde(rename_all = "snake_case")]
 pub enum ScanMode {
@@ -164,25 +197,34 @@ pub enum ScanMode {
     Sequential,
 }
 
+/// Channels for one gate to scan.
 #[derive(Debug, Clone, PartialEq, Eq, Deserialize, ToSchema)]
 #[serde(deny_unknown_fields)]
+#[schema(examples(json!({"channels": ["main-tg-101", "main-tg-102"], "mode": "sequential"})))]
 pub struct NewScan {
     /// The priority one first.
+    #[schema(min_items = 2, max_items = 16)]
     pub channels: Vec<ChannelId>,
     pub mode: ScanMode,
 }
 
+/// The new channels of a scan.
 #[derive(Debug, Clone, PartialEq, Eq, Deserialize, ToSchema)]
 #[serde(deny_unknown_fields)]
+#[schema(examples(json!({"channels": ["main-tg-101", "main-tg-102"]})))]
 pub struct ScanList {
+    #[schema(min_items = 2, max_items = 16)]
     pub channels: Vec<ChannelId>,
 }
 
+/// The key that a gate uses.
 #[derive(Debug, Clone, PartialEq, Eq, Deserialize, ToSchema)]
 #[serde(deny_unknown_fields)]
+#[schema(examples(json!({"modifier": 4711})))]
 pub struct ManualKey {
     /// Null goes back to the network's key.
     #[serde(deserialize_with = "Option::deserialize")]
+    #[schema(required, format = Int64, maximum = 4294967295u32)]
     pub modifier: Option<u32>,
 }
 
@@ -197,16 +239,22 @@ pub enum EmergencyAction {
     Clear,
 }
 
+/// A status or a text to send.
 #[derive(Debug, Clone, PartialEq, Eq, Deserialize, ToSchema)]
 #[serde(deny_unknown_fields)]
+#[schema(examples(json!({"to": "101510001", "text": "Return to the station"})))]
 pub struct NewMessage {
     pub to: Destination,
-    /// Exactly one of `text` and `status`.
+    /// Up to 1000 bytes of UTF-8. A message has exactly one of `text` and `status`.
+    #[schema(min_length = 1, max_length = 1000)]
     pub text: Option<String>,
+    #[schema(maximum = 255)]
     pub status: Option<u8>,
+    /// `routine`, `urgent`, `flash` or `emergency`.
     #[serde(default)]
     pub priority: CallPriority,
     #[serde(default)]
+    #[schema(maximum = 255)]
     pub application: u8,
     /// Fail rather than send in clear.
     #[serde(default)]
@@ -242,6 +290,7 @@ impl From<Destination> for Recipient {
 /// What is absent stays as it is.
 #[derive(Debug, Clone, Default, PartialEq, Eq, Deserialize, ToSchema)]
 #[serde(default, deny_unknown_fields)]
+#[schema(examples(json!({"incoming_calls": true})))]
 pub struct GateChange {
     pub monitoring: Option<bool>,
     pub incoming_calls: Option<bool>,
@@ -249,15 +298,18 @@ pub struct GateChange {
     pub ptt_priority: Option<TransmitPriority>,
     /// Null cancels the forwarding.
     #[serde(deserialize_with = "present")]
+    #[schema(value_type = Option<Address>)]
     pub forward_to: Option<Option<Address>>,
     /// As a number, or as the text that views show.
     #[serde(deserialize_with = "trunk")]
+    #[schema(schema_with = trunk_schema)]
     pub trunk: Option<TrunkId>,
 }
 
 /// What is absent stays as it is.
 #[derive(Debug, Clone, Default, PartialEq, Eq, Deserialize, ToSchema)]
 #[serde(default, deny_unknown_fields)]
+#[schema(examples(json!({"incoming_sms": true})))]
 pub struct TrunkChange {
     pub incoming_calls: Option<bool>,
     pub incoming_sms: Option<bool>,
@@ -266,6 +318,12 @@ pub struct TrunkChange {
 
 fn present<'de, D: Deserializer<'de>, T: Deserialize<'de>>(input: D) -> Result<Option<T>, D::Error> {
     T::deserialize(input).map(Some)
+}
+
+fn trunk_schema() -> ObjectBuilder {
+    ObjectBuilder::new()
+        .schema_type(SchemaType::from_iter([Type::Integer, Type::String]))
+        .description(Some("Moves a radio gate to this trunk. It is a number, or the trunk's `id`."))
 }
 
 fn trunk<'de, D: Deserializer<'de>>(input: D) -> Result<Option<TrunkId>, D::Error> {

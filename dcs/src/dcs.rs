@@ -1,6 +1,7 @@
 //! The DCS as a state machine: no socket, no clock.
 
 mod board;
+mod permits;
 
 use std::{net::IpAddr, time::Instant};
 
@@ -61,6 +62,8 @@ impl Dcs {
     pub fn restore(&mut self, now: Instant, saved: Saved) {
         self.board.restore(&mut self.cx, &saved);
         self.with_all(now, |network, cx| network.restore(cx, &saved));
+        // The directory may have changed while the centre was down.
+        self.with_all(now, Network::apply_directory);
     }
 
     /// Tells whether any dispatcher is connected (PAS 0001-5-4, 6.1.1). At the start none is.
@@ -81,6 +84,12 @@ impl Dcs {
         ticket
     }
 
+    /// Replaces the directory. Whatever is live takes its new alias.
+    pub fn set_directory(&mut self, now: Instant, directory: crate::Directory) {
+        self.cx.directory = directory;
+        self.with_all(now, Network::apply_directory);
+    }
+
     /// Follows a step of the wall clock.
     pub fn set_wall_time(&mut self, now: Instant, wall_time: Timestamp) {
         self.cx.anchor = (now, wall_time);
@@ -93,6 +102,11 @@ impl Dcs {
 
     pub fn handle_disconnected(&mut self, now: Instant, network: &NetworkId) {
         self.with(now, |it| it.id() == network, Network::disconnected);
+    }
+
+    /// There is no connection, and `fault` says why. It shows in the network's state until the link is up.
+    pub fn handle_link_fault(&mut self, now: Instant, network: &NetworkId, fault: String) {
+        self.with(now, |it| it.id() == network, |it, cx| it.link_failed(cx, fault));
     }
 
     pub fn handle_message(&mut self, now: Instant, network: &NetworkId, message: DacMessage) {
@@ -202,7 +216,7 @@ impl Dcs {
             | Command::Transfer(id, _)
             | Command::Listen(id, _)
             | Command::Tone(id, _) => owner(&|it| it.call(*id).is_some()).ok_or(Refusal::UnknownCall(*id)),
-            Command::CallBack(id) | Command::DismissCallback(id) => {
+            Command::Callback(id, ..) => {
                 owner(&|it| it.callback(*id).is_some()).ok_or(Refusal::UnknownCallback(*id))
             }
             Command::Emergency(id, _) => {

@@ -3,6 +3,8 @@
 //! A procedure only changes state and sends messages. After every input, [`Network::settle`] hands free gates to
 //! the jobs that wait, and turns what changed into events and media orders.
 
+mod aliases;
+mod callbacks;
 mod channel;
 mod configuration;
 mod describe;
@@ -18,6 +20,7 @@ mod merge;
 mod messages;
 mod open;
 mod outcome;
+mod owners;
 mod pool;
 mod preemption;
 mod private;
@@ -82,6 +85,7 @@ pub(crate) struct Network {
     settings: Settings,
     circuits: Option<SocketAddr>,
     connection: Option<Connection>,
+    link_fault: Option<String>,
     /// Present while the configuration is being learnt.
     walk: Option<Walk>,
     /// The centre is stopping, so nothing is wanted any more.
@@ -125,6 +129,7 @@ impl Network {
             settings: Settings::default(),
             circuits,
             connection: None,
+            link_fault: None,
             walk: None,
             closing: false,
             handlers: BTreeMap::new(),
@@ -282,8 +287,10 @@ impl Network {
                 subaddress,
                 from_pabx,
             } => {
+                let organisations = self.owners_of_call(&[caller], priority);
                 if let Some(call) = self.incoming(cx, gate, reference, display.then_some(caller), priority) {
                     call.peer = Some(caller);
+                    call.view.organisations = organisations;
                     call.view.subaddress = subaddress;
                     call.view.pabx = from_pabx;
                 }

@@ -34,6 +34,10 @@ pub enum Refusal {
     UnknownTrunk(TrunkId),
     #[error("{0} is not ringing: it is outgoing or already answered")]
     NotRinging(CallId),
+    #[error("{0} is outside your organisations")]
+    Foreign(String),
+    #[error("{0} has claimed this request")]
+    Claimed(String),
     /// The request is wrong in itself.
     #[error("{0}")]
     Invalid(&'static str),
@@ -58,6 +62,7 @@ pub enum Refusal {
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub enum RefusalKind {
     NotFound,
+    Forbidden,
     Invalid,
     Conflict,
     /// Worth trying again.
@@ -89,8 +94,9 @@ impl Refusal {
             | Self::UnknownPosition(_)
             | Self::UnknownGate(_)
             | Self::UnknownTrunk(_) => RefusalKind::NotFound,
+            Self::Foreign(_) => RefusalKind::Forbidden,
             Self::Invalid(_) => RefusalKind::Invalid,
-            Self::NotRinging(_) | Self::Conflict(_) | Self::Loop { .. } => RefusalKind::Conflict,
+            Self::NotRinging(_) | Self::Claimed(_) | Self::Conflict(_) | Self::Loop { .. } => RefusalKind::Conflict,
             Self::Network(cause) if cause.family() != CauseFamily::Temporary => RefusalKind::Rejected,
             Self::Network(_) | Self::NotNow(_) | Self::LinkDown(_) | Self::NoGate(_) | Self::Stopped => {
                 RefusalKind::Unavailable
@@ -102,7 +108,9 @@ impl Refusal {
     pub fn code(&self) -> String {
         let kind = match self.kind() {
             _ if matches!(self, Self::Loop { .. }) => "loop",
+            _ if matches!(self, Self::Claimed(_)) => "claimed",
             RefusalKind::NotFound => "not_found",
+            RefusalKind::Forbidden => "forbidden",
             RefusalKind::Invalid => "invalid",
             RefusalKind::Conflict => "conflict",
             RefusalKind::Unavailable | RefusalKind::Rejected => "unavailable",

@@ -2,8 +2,8 @@
 
 use jiff::Timestamp;
 use r6dc_r6::i3::{Access, Cause, CauseFamily, Serial, Service, TrunkKind, Version};
-use r6dc_tetrapol::{Scope, 
-    Address, CallPriority, CellId, CoverageId, GroupId, OpenChannelId, OrganisationId, SubAddress,
+use r6dc_tetrapol::{
+    Address, CallPriority, CellId, CoverageId, GroupId, OpenChannelId, OrganisationId, Scope, SubAddress,
     SystemMode, TransmitPriority,
 };
 use serde::{Deserialize, Serialize};
@@ -14,6 +14,7 @@ use crate::{
     IntercomId, IntercomView, MessageId, NetworkId, PatchId, PatchView, PositionId, PositionView, ScanMode,
 };
 
+/// A radio, with its name in the directory.
 #[derive(Debug, Clone, PartialEq, Eq, Serialize, Deserialize, ToSchema)]
 pub struct Party {
     pub address: Address,
@@ -54,6 +55,7 @@ pub enum GateState {
     Monitoring,
 }
 
+/// A terminal of the centre in the network. It carries one communication at a time.
 #[derive(Debug, Clone, PartialEq, Eq, Serialize, ToSchema)]
 #[non_exhaustive]
 pub struct GateView {
@@ -61,7 +63,7 @@ pub struct GateView {
     pub trunk: String,
     pub address: Address,
     pub registered: bool,
-    /// Its voice circuit is dead, so it is given no work.
+    /// Its voice circuit is dead, so it is used only for signalling.
     pub circuit_down: bool,
     pub state: GateState,
     pub channel: Option<ChannelId>,
@@ -72,6 +74,7 @@ pub struct GateView {
     pub forward_to: Option<Address>,
 }
 
+/// An access handler, through which gates reach the network.
 #[derive(Debug, Clone, PartialEq, Eq, Serialize, ToSchema)]
 #[non_exhaustive]
 pub struct HandlerView {
@@ -82,6 +85,7 @@ pub struct HandlerView {
     pub mode: SystemMode,
 }
 
+/// A part of the centre that serves one of the network's organisations.
 #[derive(Debug, Clone, PartialEq, Eq, Serialize, ToSchema)]
 #[non_exhaustive]
 pub struct OrganisationView {
@@ -90,6 +94,7 @@ pub struct OrganisationView {
     pub serves: OrganisationId,
 }
 
+/// A pool of gates with the same rights.
 #[derive(Debug, Clone, PartialEq, Eq, Serialize, ToSchema)]
 #[non_exhaustive]
 pub struct TrunkView {
@@ -107,6 +112,7 @@ pub struct TrunkView {
     pub incoming_sms: Option<bool>,
 }
 
+/// `up` once the version is agreed and the configuration learnt.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize, ToSchema)]
 #[serde(rename_all = "snake_case")]
 pub enum LinkState {
@@ -115,12 +121,15 @@ pub enum LinkState {
     Down,
 }
 
+/// One R6 interface, that is one DAC.
 #[derive(Debug, Clone, PartialEq, Eq, Serialize, ToSchema)]
 #[non_exhaustive]
 pub struct NetworkView {
     pub id: NetworkId,
     pub name: String,
     pub link: LinkState,
+    /// Why the link is down, such as a refused certificate.
+    pub fault: Option<String>,
     pub version: Option<Version>,
     pub handlers: Vec<HandlerView>,
     pub organisations: Vec<OrganisationView>,
@@ -155,6 +164,7 @@ pub enum ChannelKind {
     Fallback,
 }
 
+/// A group communication. The fields of other kinds are null or empty.
 #[derive(Debug, Clone, PartialEq, Eq, Serialize, ToSchema)]
 #[non_exhaustive]
 pub struct ChannelView {
@@ -192,6 +202,7 @@ pub struct ChannelView {
     pub organisations: Scope,
 }
 
+/// `in` is towards the centre.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize, Deserialize, ToSchema)]
 #[serde(rename_all = "snake_case")]
 pub enum Direction {
@@ -199,6 +210,8 @@ pub enum Direction {
     Out,
 }
 
+/// Outgoing: `dialling`, `alerting`, `connected`. Incoming: `ringing`, `connecting`, `connected`.
+/// Either may become `ended` at any stage.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize, Deserialize, ToSchema)]
 #[serde(rename_all = "snake_case")]
 pub enum CallState {
@@ -212,6 +225,7 @@ pub enum CallState {
     Ended,
 }
 
+/// A private call. A radio that hides its address leaves `from` and `talker` null.
 #[derive(Debug, Clone, PartialEq, Eq, Serialize, Deserialize, ToSchema)]
 #[non_exhaustive]
 pub struct CallView {
@@ -243,6 +257,7 @@ pub struct CallView {
     pub organisations: Scope,
 }
 
+/// An `alert` has no channel. A `call` of emergency priority found no gate, or was not answered.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize, Deserialize, ToSchema)]
 #[serde(rename_all = "snake_case")]
 pub enum EmergencyKind {
@@ -254,6 +269,7 @@ pub enum EmergencyKind {
     Call,
 }
 
+/// While it is `pending`, the network waits for a dispatcher's decision.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize, Deserialize, ToSchema)]
 #[serde(rename_all = "snake_case")]
 pub enum EmergencyState {
@@ -264,6 +280,7 @@ pub enum EmergencyState {
     Cleared,
 }
 
+/// One radio's emergency, from its first signal until it is cleared or refused.
 #[derive(Debug, Clone, PartialEq, Eq, Serialize, Deserialize, ToSchema)]
 #[non_exhaustive]
 pub struct EmergencyView {
@@ -295,6 +312,7 @@ impl EmergencyView {
     }
 }
 
+/// `sent` means that the network took it, not that a radio did.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize, Deserialize, ToSchema)]
 #[serde(rename_all = "snake_case")]
 pub enum MessageState {
@@ -306,6 +324,7 @@ pub enum MessageState {
     Received,
 }
 
+/// A status or a text.
 #[derive(Debug, Clone, PartialEq, Eq, Serialize, Deserialize, ToSchema)]
 #[non_exhaustive]
 pub struct MessageView {
@@ -362,6 +381,10 @@ pub struct CallbackView {
     pub alias: Option<String>,
     pub priority: CallPriority,
     pub reason: CallbackReason,
+    /// The dispatcher who is dealing with it.
+    pub claimed_by: Option<String>,
+    /// The last attempt to call the radio back.
+    pub call: Option<CallId>,
     pub time: Timestamp,
     /// Who may see it, besides the users of all organisations.
     #[serde(default)]

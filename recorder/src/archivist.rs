@@ -91,7 +91,7 @@ impl Archivist {
     }
 
     async fn expire(&mut self, now: Timestamp) -> Result<bool, LibraryError> {
-        let Library { folder, index, ledger } = self.library.clone();
+        let Library { folder, index, ledger, .. } = self.library.clone();
         let total = match self.total_bytes {
             Some(total) => total,
             None => *self.total_bytes.insert(index.total_bytes().await?),

@@ -17,6 +17,8 @@ pub struct Filter {
     pub talker: Option<String>,
     pub from: Option<Timestamp>,
     pub to: Option<Timestamp>,
+    /// Only those that one of these may hear.
+    pub organisations: Option<r6dc_tetrapol::Scope>,
 }
 
 /// A place in a list. It stays valid when the recording at that place expires.
@@ -56,7 +58,7 @@ impl Index {
     /// Takes each recording with the size of its file. Gives those that were not there already.
     pub async fn add(&self, recordings: &[(Recording, u64)]) -> Result<Vec<RecordingId>> {
         let mut query =
-            sql("INSERT INTO recordings (id, channel, talker, started, ended, bytes, body) VALUES ");
+            sql("INSERT INTO recordings (id, channel, talker, started, ended, bytes, organisations, body) VALUES ");
         for (index, (recording, bytes)) in recordings.iter().enumerate() {
             let row: [Value; _] = [
                 recording.id.0.into(),
@@ -65,6 +67,7 @@ impl Index {
                 recording.started.as_microsecond().into(),
                 recording.ended.as_microsecond().into(),
                 (*bytes as i64).into(),
+                recording.organisations.to_column().into(),
                 Json(recording).into(),
             ];
             query = query.push(if index == 0 { "" } else { ", " }).push_list(row);
@@ -92,6 +95,13 @@ impl Index {
             sql("SELECT body FROM recordings WHERE (started, id) < ($1, $2)").bind(started).bind(id);
         if let Some(channel) = &filter.channel {
             query = query.push(" AND channel = ").push_bind(channel);
+        }
+        if let Some(own) = &filter.organisations {
+            query = query.push(" AND (1 = 0");
+            for organisation in own.iter() {
+                query = query.push(" OR organisations LIKE ").push_bind(format!("%,{organisation},%"));
+            }
+            query = query.push(")");
         }
         if let Some(talker) = &filter.talker {
             query = query.push(" AND talker = ").push_bind(talker);

@@ -3,6 +3,7 @@
 use std::{io, ops::Range, sync::Arc};
 
 use jiff::{SignedDuration, Timestamp};
+use r6dc_tetrapol::Scope;
 
 use crate::{
     Audio, Cursor, Filter, Gaps, Recording, RecordingId, folder::Folder, index::Index, ledger::Ledger,
@@ -30,10 +31,21 @@ pub struct Library {
     pub(crate) folder: Folder,
     pub(crate) index: Index,
     pub(crate) ledger: Arc<Ledger>,
+    pub(crate) own: Option<Scope>,
 }
 
 // A recording leaves the ledger only once it is in the index, so each search looks in that order.
 impl Library {
+    /// A library that holds only what these organisations may hear. `None` means all.
+    #[must_use]
+    pub fn confined_to(&self, own: Option<Scope>) -> Self {
+        Self { own, ..self.clone() }
+    }
+
+    fn holds(&self, recording: &Recording) -> bool {
+        self.own.as_ref().is_none_or(|own| own.overlaps(&recording.organisations))
+    }
+
     /// The indexed recordings, newest first.
     pub async fn list(
         &self,
@@ -44,19 +56,25 @@ impl Library {
         if filter.from.zip(filter.to).is_some_and(|(from, to)| from >= to) {
             return Err(LibraryError::EmptySpan);
         }
-        Ok(self.index.list(filter, cursor, most).await?)
+        let filter = Filter { organisations: self.own.clone(), ..filter.clone() };
+        Ok(self.index.list(&filter, cursor, most).await?)
     }
 
     pub async fn get(&self, id: RecordingId) -> Result<Option<Recording>, LibraryError> {
-        match self.ledger.get(id) {
-            None => Ok(self.index.get(id).await?),
-            found => Ok(found),
-        }
+        let found = match self.ledger.get(id) {
+            None => self.index.get(id).await?,
+            found => found,
+        };
+        Ok(found.filter(|it| self.holds(it)))
     }
 
     /// The last transmission to begin on a channel, even if it is still going on.
     pub async fn last_on(&self, channel: &str) -> Result<Option<Recording>, LibraryError> {
-        match self.ledger.find(1, |recording| recording.channel == channel).pop() {
+        match self.ledger.find(1, |recording| recording.channel == channel && self.holds(recording)).pop() {
+            None if self.own.is_some() => {
+                let filter = Filter { channel: Some(channel.to_owned()), ..Filter::default() };
+                Ok(self.list(&filter, None, 1).await?.pop())
+            }
             None => Ok(self.index.last_on(channel).await?),
             found => Ok(found),
         }
@@ -76,12 +94,14 @@ impl Library {
         if span.end.duration_since(span.start) > LONGEST_EXPORT {
             return Err(LibraryError::SpanTooLong);
         }
-        let in_span =
-            |it: &Recording| it.channel == channel && it.ended > span.start && it.started < span.end;
+        let in_span = |it: &Recording| {
+            it.channel == channel && self.holds(it) && it.ended > span.start && it.started < span.end
+        };
         let mut recordings = self.ledger.find(usize::MAX, in_span);
         let filter = Filter {
             channel: Some(channel.to_owned()),
             talker: None,
+            organisations: None,
             from: Some(span.start),
             to: Some(span.end),
         };

@@ -12,10 +12,18 @@ pub(crate) const MICROS_PER_SAMPLE: i64 = 1_000_000 / SAMPLE_RATE as i64;
 pub(crate) const MOST_SAMPLES: u64 = 600 * SAMPLE_RATE as u64;
 
 /// A later recording has a higher number, whatever the wall clock does.
-#[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Hash, Serialize, Deserialize, utoipa::ToSchema)]
+#[derive(
+    Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Hash, Serialize, Deserialize, utoipa::ToSchema,
+)]
 #[serde(into = "String", try_from = "String")]
 #[schema(value_type = String, examples("rec-12"))]
 pub struct RecordingId(pub(crate) i64);
+
+impl RecordingId {
+    pub fn number(self) -> i64 {
+        self.0
+    }
+}
 
 impl fmt::Display for RecordingId {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
@@ -81,6 +89,7 @@ pub(crate) struct Label {
     pub organisations: Scope,
 }
 
+/// One transmission.
 #[derive(Debug, Clone, PartialEq, Serialize, Deserialize, utoipa::ToSchema)]
 #[non_exhaustive]
 pub struct Recording {
@@ -112,7 +121,17 @@ pub struct Recording {
 
 impl Recording {
     pub(crate) fn unsealed(label: Label, samples: u64) -> Self {
-        let Label { id, channel, channel_name, talker, talker_kind, alias, patched_from, started, organisations } = label;
+        let Label {
+            id,
+            channel,
+            channel_name,
+            talker,
+            talker_kind,
+            alias,
+            patched_from,
+            started,
+            organisations,
+        } = label;
         Self {
             id,
             channel,

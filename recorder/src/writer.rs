@@ -171,6 +171,7 @@ impl Writer {
         let label = Label {
             id: self.last_id,
             channel_name: self.names.channel(&channel),
+            organisations: self.names.organisations(&channel),
             channel,
             talker,
             talker_kind,

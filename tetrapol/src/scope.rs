@@ -21,6 +21,11 @@ impl Scope {
         self.0.contains(&organisation)
     }
 
+    /// The organisation, if there is exactly one.
+    pub fn only(&self) -> Option<OrganisationId> {
+        self.0.first().copied().filter(|_| self.0.len() == 1)
+    }
+
     /// In rising order.
     pub fn iter(&self) -> impl Iterator<Item = OrganisationId> + '_ {
         self.0.iter().copied()

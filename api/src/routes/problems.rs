@@ -14,6 +14,7 @@ use serde_json::{Map, Value};
 pub(super) fn refused(refusal: Refusal) -> Problem {
     let status = match refusal.kind() {
         RefusalKind::NotFound => StatusCode::NOT_FOUND,
+        RefusalKind::Forbidden => StatusCode::FORBIDDEN,
         RefusalKind::Invalid => StatusCode::UNPROCESSABLE_ENTITY,
         RefusalKind::Conflict | RefusalKind::Rejected => StatusCode::CONFLICT,
         RefusalKind::Unavailable => StatusCode::SERVICE_UNAVAILABLE,

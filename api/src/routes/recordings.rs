@@ -36,6 +36,7 @@ pub(super) fn routes() -> OpenApiRouter<Centre> {
 #[into_params(parameter_in = Query)]
 struct Search {
     channel: Option<String>,
+    /// The address of a radio, or the name of a dispatcher.
     talker: Option<String>,
     from: Option<Timestamp>,
     to: Option<Timestamp>,

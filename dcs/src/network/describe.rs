@@ -10,7 +10,7 @@ use super::{
 };
 use crate::{
     ChannelId, ChannelKind, ChannelView, GateState, GateView, HandlerView, LinkState, NetworkView,
-    OrganisationView, TrunkView,
+    OrganisationView, TrunkView, context::Context,
 };
 
 impl Network {
@@ -31,6 +31,7 @@ impl Network {
             id: self.config.id.clone(),
             name: self.config.name.clone().unwrap_or_else(|| self.config.id.to_string()),
             link: if self.is_up() { LinkState::Up } else { LinkState::Down },
+            fault: self.link_fault.clone(),
             version: self.version().filter(|_| self.is_up()),
             handlers: handlers.collect(),
             organisations: organisations.collect(),
@@ -77,7 +78,7 @@ impl Network {
         }
     }
 
-    pub(super) fn channel_view(&self, id: &ChannelId, channel: &Channel) -> ChannelView {
+    pub(super) fn channel_view(&self, cx: &Context, id: &ChannelId, channel: &Channel) -> ChannelView {
         let carrier = channel.merged_into.as_ref().and_then(|id| self.channels.get(id)).unwrap_or(channel);
         let wanted = !channel.users.is_empty() || self.kept.contains(id) || self.is_wanted(id, channel);
         let mut view = ChannelView {
@@ -100,6 +101,7 @@ impl Network {
             waiting: !carrier.joined && wanted,
             active: carrier.is_active(),
             traffic: carrier.traffic.clone(),
+            organisations: self.owners_of(id, channel),
         };
         match &channel.subject {
             Subject::Listed(GroupCall::Talkgroup(talkgroup)) => view.group = Some(talkgroup.group),
@@ -112,7 +114,7 @@ impl Network {
                 view.hearing = channel.hearing.map(|call| self.id_of(call));
             }
         }
-        view.name = self.name_of(&view);
+        view.name = cx.directory.channels.get(id).cloned().unwrap_or_else(|| self.name_of(&view));
         view
     }
 

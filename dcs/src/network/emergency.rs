@@ -1,7 +1,7 @@
 //! Emergencies (5.8.4). One stays open until a dispatcher ends it, whatever happens to its channel or the link.
 
 use r6dc_r6::i3::{Cause, Service};
-use r6dc_tetrapol::{Address, CellId, GroupCall, OrganisationId};
+use r6dc_tetrapol::{Address, CellId, GroupCall, OrganisationId, Scope};
 
 use super::{
     Network,
@@ -30,6 +30,10 @@ pub(super) struct Alarm {
 impl Network {
     pub fn has_emergency(&self, id: EmergencyId) -> bool {
         self.emergencies.contains_key(&id)
+    }
+
+    pub fn emergency(&self, id: EmergencyId) -> Option<&EmergencyView> {
+        self.emergencies.get(&id)
     }
 
     pub(super) fn restore_emergency(&mut self, cx: &Context, emergency: EmergencyView) {
@@ -86,12 +90,20 @@ impl Network {
             signalled: cx.wall_time(),
             acknowledged: None,
             ended: None,
+            organisations: Scope::NONE,
         });
         if matches!(alarm.kind, EmergencyKind::SingleSite | EmergencyKind::Crisis) {
             emergency.kind = alarm.kind;
         }
         emergency.cell = alarm.cell.or(emergency.cell);
         emergency.organisation = alarm.organisation.or(emergency.organisation);
+        let named = self.config.everyone().intersection(&emergency.organisation.into_iter().collect());
+        let owners = self.config.or_everyone(self.config.owners_of_radio(alarm.address).union(&named), true);
+        // Whoever has been alerted must also see it end.
+        emergency.organisations = emergency.organisations.union(&owners);
+        if let Some(cell) = emergency.cell {
+            self.channels.edit(&self.id_of(GroupCall::Emergency(cell)));
+        }
         id
     }
 

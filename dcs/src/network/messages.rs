@@ -11,7 +11,7 @@ use r6dc_r6::i3::{
 };
 use r6dc_tetrapol::{CallPriority, SystemMode};
 
-use super::{Network, gate::Task, timers::Timer};
+use super::{Network, gate::Task, pool::Carries, timers::Timer};
 use crate::{
     Destination, Direction, Event, MessageId, MessageState, MessageView, NewMessage, Refusal,
     context::Context, tracked::Tracked,
@@ -161,6 +161,7 @@ impl Network {
             cause: None,
             time: cx.wall_time(),
             serial: None,
+            organisations: self.config.owners_of_destination(new.to),
         });
         Ok(id)
     }
@@ -181,7 +182,11 @@ impl Network {
                 }
                 _ => true,
             });
-            let Some(gate) = self.best_free_gate(|trunk| trunks.contains(&trunk), |_| true) else { return };
+            let Some(gate) =
+                self.best_free_gate(Carries::Signalling, |trunk| trunks.contains(&trunk), |_| true)
+            else {
+                return;
+            };
             if let Some(request) = self.outbox.start(id, gate) {
                 self.assign(gate, Task::Message(id), None);
                 self.ask(cx, gate, request, self.config.guards.setup.get());

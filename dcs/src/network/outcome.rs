@@ -14,6 +14,7 @@ pub(super) enum About {
     #[default]
     Nothing,
     Call(CallId),
+    Callback(crate::CallbackId),
     Channel(ChannelId),
     Emergency(EmergencyId),
     Message(MessageId),
@@ -43,8 +44,7 @@ impl Network {
             Command::Tone(id, tone) => self.play_tone(id, tone).map(done),
             Command::Intrude(call) => self.intrude(cx, call.caller).map(About::Call),
             Command::ClearCall(call) => self.clear_call(cx, ticket, call.caller).map(done),
-            Command::CallBack(id) => self.call_back(cx, id).map(About::Call),
-            Command::DismissCallback(id) => self.dismiss_callback(cx, id).map(done),
+            Command::Callback(id, action, by) => self.act_on_callback(cx, id, action, by),
             Command::OpenChannel(new) => self.open_channel(cx, ticket, new),
             Command::Merge(new) => self.merge(cx, ticket, new),
             Command::OpenEmergencyChannel(new) => self.open_emergency_channel(cx, ticket, new.cell),
@@ -115,15 +115,16 @@ impl Network {
 
     pub(super) fn publish_outcomes(&mut self, cx: &mut Context) {
         for (ticket, result) in std::mem::take(&mut self.finished) {
-            cx.outcomes.push_back((ticket, result.map(|about| self.outcome(about).unwrap_or(Outcome::Done))));
+            cx.outcomes.push_back((ticket, result.map(|about| self.outcome(cx, about).unwrap_or(Outcome::Done))));
         }
     }
 
-    fn outcome(&self, about: About) -> Option<Outcome> {
+    fn outcome(&self, cx: &Context, about: About) -> Option<Outcome> {
         Some(match about {
             About::Nothing => Outcome::Done,
             About::Call(id) => Outcome::Call(self.call(id)?.clone()),
-            About::Channel(id) => Outcome::Channel(self.channel_view(&id, self.channels.get(&id)?)),
+            About::Callback(id) => Outcome::Callback(self.callback(id)?.clone()),
+            About::Channel(id) => Outcome::Channel(self.channel_view(cx, &id, self.channels.get(&id)?)),
             About::Emergency(id) => Outcome::Emergency(self.emergencies.get(&id)?.clone()),
             About::Message(id) => Outcome::Message(self.outbox.view(id)?.clone()),
             About::Gate(id) => Outcome::Gate(self.gate_view(self.gates.get(&id)?)),

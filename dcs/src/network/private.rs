@@ -1,7 +1,7 @@
 //! Private calls, in both directions (5.8.2.3 to 5.8.2.8).
 
 use r6dc_r6::i3::{CallReference, Cause, DcsMessage, GateId};
-use r6dc_tetrapol::{Address, CallPriority, SystemMode};
+use r6dc_tetrapol::{Address, CallPriority, Scope, SystemMode};
 
 use super::{
     Network,
@@ -232,6 +232,11 @@ impl Network {
         }
     }
 
+    pub(super) fn owners_of_call(&self, radios: &[Address], priority: CallPriority) -> Scope {
+        let owners = radios.iter().fold(Scope::NONE, |all, &it| all.union(&self.config.owners_of_radio(it)));
+        self.config.or_everyone(owners, priority == CallPriority::Emergency)
+    }
+
     fn open_call(
         &mut self,
         cx: &mut Context,
@@ -245,7 +250,10 @@ impl Network {
             Direction::Out => (CallState::Dialling, to.first().copied()),
         };
         let (id, peer) = (CallId(cx.new_number()), other.filter(|_| to.len() <= 1));
+        let radios = if direction == Direction::In { from.as_slice() } else { &to };
+        let organisations = self.owners_of_call(radios, priority);
         let view = CallView {
+            organisations,
             id,
             network: self.config.id.clone(),
             direction,

@@ -3,6 +3,7 @@
 use std::{collections::BTreeMap, net::SocketAddr};
 
 use r6dc_r6::i3::GateId;
+use r6dc_tetrapol::Scope;
 
 use super::Network;
 use crate::{
@@ -16,7 +17,9 @@ pub(super) struct Published {
     up: bool,
     gates: BTreeMap<GateId, GateView>,
     circuits: BTreeMap<GateId, SocketAddr>,
-    channels: BTreeMap<ChannelId, ChannelView>,
+    pub channels: BTreeMap<ChannelId, ChannelView>,
+    /// All who have ever seen a channel must learn of its end.
+    audiences: BTreeMap<ChannelId, Scope>,
     calls: BTreeMap<CallId, CallView>,
     emergencies: BTreeMap<EmergencyId, EmergencyView>,
     merges: BTreeMap<ChannelId, ChannelId>,
@@ -119,13 +122,16 @@ impl Network {
             cx.orders.push_back(MediaOrder::Merge { channel: id.clone(), into });
         }
         if let Some(channel) = self.channels.get(&id) {
-            let channel = self.channel_view(&id, channel);
-            if differs(&mut self.published.channels, id, &channel) {
+            let channel = self.channel_view(cx, &id, channel);
+            if differs(&mut self.published.channels, id.clone(), &channel) {
+                let audience = self.published.audiences.entry(id).or_default();
+                *audience = audience.union(&channel.organisations);
                 cx.events.push_back(Event::ChannelUpdated { channel });
             }
         } else if self.published.channels.remove(&id).is_some() {
             later.orders.push(MediaOrder::Remove { channel: id.clone() });
-            cx.events.push_back(Event::ChannelRemoved { id });
+            let organisations = self.published.audiences.remove(&id).unwrap_or_default();
+            cx.events.push_back(Event::ChannelRemoved { id, organisations });
         }
     }
 

@@ -1,18 +1,16 @@
-//! What the network tells unasked about radios: overload, emergencies, statuses and call-back requests.
+//! What the network tells unasked about radios: overload, emergencies and statuses.
 
 use std::collections::{BTreeSet, VecDeque};
 
 use r6dc_r6::i3::{DacMessage, Serial, Signalling, StatusContent};
-use r6dc_tetrapol::{Address, CallPriority, GroupCall};
+use r6dc_tetrapol::{CallPriority, GroupCall};
 
 use super::{Network, emergency::Alarm};
 use crate::{
-    CallId, CallbackId, CallbackReason, CallbackView, Dial, Direction, EmergencyKind, Event, MessageId,
-    MessageState, MessageView, Refusal, context::Context,
+    CallbackReason, Direction, EmergencyKind, Event, MessageId,
+    MessageState, MessageView, context::Context,
 };
 
-/// When this many radios wait, the oldest of the least urgent makes room. Its status or call stays in the history.
-const MOST_CALLBACKS: usize = 4096;
 const SERIALS_KEPT: usize = 65_536;
 
 /// The latest serials. The DAC repeats what it cannot be sure has arrived.
@@ -103,62 +101,16 @@ impl Network {
                     cause: None,
                     time: cx.wall_time(),
                     serial,
+                    organisations: self.owners_of_call(from.as_slice(), priority),
                 };
                 cx.events.push_back(Event::MessageUpdated { message });
-                if let Some(address) = from.filter(|_| status == Some(self.config.callback_status)) {
+                if let Some((address, code)) = from.zip(status)
+                    && self.is_request_to_talk(cx, address, code)
+                {
                     self.request_callback(cx, address, priority, CallbackReason::Status);
                 }
             }
             other => self.indicated(cx, other),
-        }
-    }
-
-    pub fn callback(&self, id: CallbackId) -> Option<&CallbackView> {
-        self.callbacks.values().find(|callback| callback.id == id)
-    }
-
-    /// A radio that asks again keeps its place, and its highest priority.
-    fn request_callback(
-        &mut self,
-        cx: &mut Context,
-        address: Address,
-        priority: CallPriority,
-        reason: CallbackReason,
-    ) {
-        if self.callbacks.len() >= MOST_CALLBACKS
-            && let Some(least) =
-                self.callbacks.values().min_by_key(|it| (it.priority, it.id)).map(|it| it.address)
-        {
-            self.drop_callback(cx, least);
-        }
-        let callback = self.callbacks.entry(address).or_insert_with(|| CallbackView {
-            id: CallbackId(cx.new_number()),
-            network: self.config.id.clone(),
-            address,
-            alias: cx.directory.alias(Some(address)),
-            priority,
-            reason,
-            time: cx.wall_time(),
-        });
-        callback.priority = callback.priority.max(priority);
-        cx.events.push_back(Event::CallbackUpdated { callback: callback.clone() });
-    }
-
-    pub(super) fn call_back(&mut self, cx: &mut Context, id: CallbackId) -> Result<CallId, Refusal> {
-        let callback = self.callback(id).ok_or(Refusal::UnknownCallback(id))?;
-        let priority = Some(callback.priority).filter(|it| it.suits_private_call()).unwrap_or_default();
-        self.dial(cx, Dial { to: vec![callback.address], priority, ..Dial::default() })
-    }
-
-    pub(super) fn dismiss_callback(&mut self, cx: &mut Context, id: CallbackId) -> Result<(), Refusal> {
-        let address = self.callback(id).ok_or(Refusal::UnknownCallback(id))?.address;
-        self.drop_callback(cx, address);
-        Ok(())
-    }
-
-    pub(super) fn drop_callback(&mut self, cx: &mut Context, address: Address) {
-        if let Some(callback) = self.callbacks.remove(&address) {
-            cx.events.push_back(Event::CallbackRemoved { id: callback.id });
         }
     }
 }
