@@ -31,7 +31,7 @@ const LIFETIME: SignedDuration = SignedDuration::from_hours(24);
 /// How long a command waits for the database, which must not hold up an emergency.
 const PATIENCE: Duration = Duration::from_millis(500);
 /// Their requests or answers hold passwords or secrets, so no trace of them goes to the database.
-const SECRET_ROUTES: [&str; 4] = ["/session", "/users", "/tokens", "/webhooks"];
+const SECRET_ROUTES: [&str; 5] = ["/session", "/password", "/users", "/tokens", "/webhooks"];
 
 /// Whether the commands at this path take a key. Signing in has no caller yet, and signing out leaves none.
 pub(crate) fn covers(path: &str) -> bool {

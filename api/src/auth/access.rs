@@ -26,7 +26,7 @@ pub(crate) const TABLE: &[(&str, &str, Access)] = &[
     ("POST", "/session", Open),
     ("GET", "/session", SignedIn),
     ("DELETE", "/session", SignedIn),
-    ("PUT", "/session/password", SignedIn),
+    ("PUT", "/password", SignedIn),
     ("GET", "/preferences", SignedIn),
     ("PUT", "/preferences", SignedIn),
     ("GET", "/users", Needs(ManageAccounts)),
@@ -114,6 +114,13 @@ pub(crate) const TABLE: &[(&str, &str, Access)] = &[
     ("GET", "/trace", Global(ManageSystem)),
     ("GET", "/networks/{network}/trace", Global(ManageSystem)),
     ("PUT", "/networks/{network}/trace", Global(ManageSystem)),
+    // Simulator
+    ("GET", "/simulator", Global(ManageSystem)),
+    ("POST", "/simulator/radios/{address}/{button}", Global(ManageSystem)),
+    ("GET", "/simulator/radios/{address}/heard", Global(ManageSystem)),
+    ("GET", "/simulator/radios/{address}/messages", Global(ManageSystem)),
+    ("POST", "/simulator/faults", Global(ManageSystem)),
+    ("DELETE", "/simulator/faults", Global(ManageSystem)),
     // Fleet
     ("GET", "/directory", Needs(View)),
     ("POST", "/directory/import", Needs(ManageFleet)),

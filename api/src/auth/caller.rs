@@ -25,11 +25,6 @@ impl Caller {
         Self { identity, address }
     }
 
-    #[cfg(test)]
-    pub fn for_tests(name: &str) -> Self {
-        Self::new(Identity::for_tests(name), [127, 0, 0, 1].into())
-    }
-
     pub fn of(request: &Extensions) -> Result<Self, Problem> {
         let caller = request.get().cloned();
         caller.ok_or_else(|| Problem::new(StatusCode::UNAUTHORIZED, "this route needs a session or a token"))

@@ -67,7 +67,8 @@ fn cookies(headers: &HeaderMap) -> impl Iterator<Item = &str> {
     pairs.filter_map(|pair| str::from_utf8(pair).ok()?.trim().strip_prefix(COOKIE)?.strip_prefix('='))
 }
 
-/// `None` removes the cookie. Without a path, it holds for the API under any prefix.
+/// `None` removes the cookie. Without a path it holds for the request's folder, whatever prefix a proxy adds.
+/// So only a route directly under `/api/v1` may set it.
 pub(crate) fn set_cookie(value: Option<&str>, client: Client) -> [(header::HeaderName, String); 1] {
     let secure = if client.secure { "; Secure" } else { "" };
     let value = value.unwrap_or("; Max-Age=0");

@@ -19,7 +19,7 @@ const LARGEST_BODY: usize = 64 * 1024;
 /// So that refusals cannot fill the disk.
 const LARGEST_REFUSED: usize = 2048;
 const SECRETS: [&str; 4] = ["password", "current", "token", "secret"];
-const ROUTES_WITH_SECRETS: [&str; 3] = ["/session", "/users", "/webhooks"];
+const ROUTES_WITH_SECRETS: [&str; 4] = ["/session", "/password", "/users", "/webhooks"];
 
 /// It is written even if it is dropped, because a command goes on when its caller hangs up.
 pub(super) struct Record {

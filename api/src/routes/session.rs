@@ -121,7 +121,7 @@ async fn sign_out(State(centre): State<Centre>, caller: Caller, extensions: Exte
 ///
 /// All the user's sessions end. The answer opens a new one.
 #[utoipa::path(
-    put, path = "/session/password", tag = "Session",
+    put, path = "/password", tag = "Session",
     request_body = PasswordChange,
     responses((status = 200, body = Session)),
 )]

@@ -73,7 +73,7 @@ async fn a_user_signs_in_with_a_cookie_that_only_our_own_page_can_use() {
 
     let stream = page(Method::GET, "/api/v1/events").send().await.unwrap().error_for_status().unwrap();
     let change = |current| {
-        page(Method::PUT, "/api/v1/session/password")
+        page(Method::PUT, "/api/v1/password")
             .json(&json!({"current": current, "password": "another long phrase"}))
     };
     assert_eq!(answer(change("wrong")).await.0, 403);
@@ -88,7 +88,7 @@ async fn a_user_signs_in_with_a_cookie_that_only_our_own_page_can_use() {
     }
     let log = succeed(&system, "audit show", "");
     assert!(
-        log.contains("PUT /session/password") && !log.contains("phrase") && !log.contains("wrong"),
+        log.contains("PUT /password") && !log.contains("phrase") && !log.contains("wrong"),
         "{log}"
     );
 }

@@ -36,9 +36,9 @@ impl Route {
     fn right(&self) -> Option<&'static str> {
         let reads = self.method == Method::GET;
         Some(match (self.area(), self.pattern.rsplit('/').next().unwrap()) {
-            ("session" | "preferences", _) => return None,
+            ("session" | "password" | "preferences", _) => return None,
             ("users" | "tokens", _) => "manage_accounts",
-            ("webhooks", _) | (_, "trace") => "manage_system",
+            ("webhooks" | "simulator", _) | (_, "trace") => "manage_system",
             ("audit", _) => "audit",
             (_, "export") => "export",
             ("recordings", _) | (_, "replay") => "replay",
@@ -55,7 +55,7 @@ impl Route {
     }
 
     fn concerns_all_organisations(&self) -> bool {
-        matches!(self.area(), "webhooks" | "metrics" | "media")
+        matches!(self.area(), "webhooks" | "metrics" | "media" | "simulator")
             || self.pattern.ends_with("/trace")
             || self.pattern == "/audit/verify"
             || self.area() == "networks" && self.method != Method::GET
