@@ -9,5 +9,6 @@ export default defineConfig({
   timeout: 120_000,
   expect: { timeout: 20_000 },
   reporter: "list",
+  testMatch: process.env["R6DC_BENCH"] ? "*.bench.ts" : "*.spec.ts",
   use: { viewport: { width: 1440, height: 810 }, locale: "en-GB", timezoneId: "UTC" },
 });

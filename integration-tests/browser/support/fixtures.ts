@@ -50,6 +50,8 @@ export const test = base.extend<Fixtures, { shared: { file?: string; demo?: Demo
     {
       executablePath: findChromium(),
       args: [
+        // An emulated graphics card costs more than drawing without one.
+        "--disable-gpu",
         "--use-fake-ui-for-media-stream",
         "--use-fake-device-for-media-stream",
         `--use-file-for-fake-audio-capture=${DISPATCHER_SPEECH.file}`,
@@ -69,7 +71,7 @@ export const test = base.extend<Fixtures, { shared: { file?: string; demo?: Demo
   freshDemo: [false, { option: true }],
   demo: async ({ shared, freshDemo }, use, { file }) => {
     if (shared.demo && shared.file === file && !freshDemo)
-      await shared.demo.api("PUT", "/preferences", {}).catch(() => undefined);
+      await shared.demo.api("PUT", "/preferences", {});
     else {
       await shared.demo?.stop();
       shared.demo = undefined;

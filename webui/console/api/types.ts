@@ -24,7 +24,7 @@ export type Snapshot = Schemas["Snapshot"];
 export type StatusTable = Schemas["StatusTable"];
 export type Unit = Schemas["Unit"];
 
-export type CentreEvent = Schemas["Event"] & { time: string };
+export type CentreEvent = Schemas["Event"];
 
 export interface Page<Item> {
   items: Item[];

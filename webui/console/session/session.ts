@@ -70,7 +70,7 @@ export async function changePassword(current: string, password: string) {
   await renewSession();
   const init = { method: "PUT", headers: { "content-type": "application/json" } };
   const change = exchange(
-    new Request(apiUrl("session/password"), { ...init, body: JSON.stringify({ current, password }) }),
+    new Request(apiUrl("password"), { ...init, body: JSON.stringify({ current, password }) }),
   );
   changing = change.catch(() => undefined);
   admit((await (await change).json()) as User);

@@ -28,8 +28,12 @@ function useScreenBlocked() {
     (dialog.current?.querySelector<HTMLElement>(FIRST_FIELD) ?? dialog.current)?.focus();
     return () => {
       for (const element of blocked) element.inert = false;
-      if (opener instanceof HTMLElement)
-        queueMicrotask(() => document.activeElement === document.body && opener.focus());
+      queueMicrotask(() => {
+        // The opener may have gone meanwhile, with the row that it deleted.
+        for (const next of [opener, behind[0]]) {
+          if (document.activeElement === document.body && next instanceof HTMLElement) next.focus();
+        }
+      });
     };
   }, []);
   return dialog;
