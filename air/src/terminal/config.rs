@@ -39,8 +39,8 @@ pub enum Access {
 impl TerminalConfig {
     /// With the timers that suit the radio bearer.
     pub fn on_radio(address: Address, cell: CellId) -> Self {
-        let (t650, t770) = (Seconds::from_millis(200), Seconds::from_secs(30));
-        let timers = TerminalTimers { t650, t770, ..TerminalTimers::default() };
+        let (t650, busy_cell) = (Seconds::from_millis(200), Seconds::from_secs(30));
+        let timers = TerminalTimers { t650, t702: busy_cell, t770: busy_cell, ..TerminalTimers::default() };
         Self { access: Access::Radio, timers, ..Self::new(address, cell) }
     }
 

@@ -21,8 +21,8 @@ pub enum Event {
     RegistrationRefused(Cause),
     /// The network has gone quiet. The terminal counts its link as down: close it, and make a new one.
     LinkSilent,
-    /// The cell went to this mode in a way that needs a new registration: out of FBM31, or into or out of
-    /// FBM32. `Unregistered`, `Registered` and `ModeChanged` follow, in that order.
+    /// The cell went to this mode in a way that needs a new registration: into or out of FBM32, or for a
+    /// gate out of FBM31. `Unregistered`, `Registered` and `ModeChanged` follow, in that order.
     Reselecting(SystemMode),
     /// `Terminal::mode` has changed. It comes only while the terminal is registered.
     ModeChanged(SystemMode),

@@ -4,7 +4,7 @@ use std::time::{Duration, Instant};
 
 use r6dc_tetrapol::{CallPriority, SystemMode};
 
-use super::{Directory, Event, MessagePolicy, Terminal, expired, request::forwarding};
+use super::{Directory, Event, MessagePolicy, Role, Terminal, expired, request::forwarding};
 use crate::{
     bearer::{ChannelId, ConnectionRef, Tpdu, Uplink},
     message::{Cause, CellDetails, Status, SystemInfo, Tsdu},
@@ -50,8 +50,9 @@ impl Terminal {
         self.link_deadline = Some(now + self.config.timers.link_silence);
         self.keep_channel(now);
         let before = std::mem::replace(&mut self.cell_mode, info.mode);
-        // PAS 0001-5-4, 6.2.2.2 and 6.2.3
-        if before != info.mode && (before >= SystemMode::Fbm31 || info.mode == SystemMode::Fbm32) {
+        // A radio keeps its registration through FBM31 (5.3.1.1); a gate does not (PAS 0001-5-4, 6.2.2.2).
+        let mildest = if self.config.role == Role::Gate { SystemMode::Fbm31 } else { SystemMode::Fbm32 };
+        if before != info.mode && (before >= mildest || info.mode == SystemMode::Fbm32) {
             if self.is_registered() {
                 self.events.push_back(Event::Reselecting(info.mode));
             }

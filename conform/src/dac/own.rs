@@ -1,4 +1,4 @@
-//! Our own DAC and the demo region, on loopback and with short timers.
+//! Our own DAC and the demo region, on loopback, with short timers and without the delays of the air.
 
 use std::{
     fmt::Display,
@@ -40,6 +40,7 @@ impl OwnDac {
         let mut network = r6dc_swmi::Config::example(&token).map_err(not_started)?;
         (network.line_listen, network.control_listen) = (any_port, any_port);
         network.traffic.enabled = false;
+        network.radios.iter_mut().for_each(|radio| radio.bearer = r6dc_swmi::Bearer::Line);
         network.answer.after = Seconds::from_millis(50);
         network.network.timers.t610 = Seconds::from_millis(400);
         network.network.timers.t713 = Seconds::from_secs(3);
@@ -49,6 +50,7 @@ impl OwnDac {
         let mut dac: r6dc_dac::Config = config::parse(r6dc_dac::EXAMPLE.as_bytes()).map_err(not_started)?;
         (dac.listen, dac.network, dac.state_file) = (any_port, network.line_address(), None);
         (dac.timers.t100, dac.timers.t101) = (Seconds::from_secs(1), Seconds::from_secs(2));
+        dac.handlers.iter_mut().for_each(|handler| handler.wired = true);
         let dac = r6dc_dac::Server::bind(dac).await.map_err(not_started)?;
 
         let stop = CancellationToken::new();

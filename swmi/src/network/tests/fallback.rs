@@ -44,7 +44,7 @@ fn fbm2_leaves_each_switch_to_itself_without_cutting_the_talker() {
 }
 
 #[test]
-fn fbm31_keeps_groups_within_the_cell_and_its_end_brings_a_new_registration() {
+fn fbm31_keeps_groups_within_the_cell_and_its_end_makes_only_gates_register_anew() {
     let mut bench = Bench::in_group();
     bench.connect_call(B, C);
     isolate(&mut bench, Fbm31, 2);
@@ -55,13 +55,21 @@ fn fbm31_keeps_groups_within_the_cell_and_its_end_brings_a_new_registration() {
     );
     assert_eq!((bench.audience(B), bench.audience(A)), (vec![C], vec![GATE, OTHER_GATE]));
     isolate(&mut bench, Normal, 2);
-    let mut events = bench.events(B);
-    events.retain(|event| !matches!(event, Event::Activated { .. } | Event::Deactivated { .. }));
+    let changes = |bench: &mut Bench, terminal| {
+        let mut events = bench.events(terminal);
+        events.retain(|event| !matches!(event, Event::Activated { .. } | Event::Deactivated { .. }));
+        events
+    };
+    assert_eq!(changes(&mut bench, B), [Event::ModeChanged(Normal)]);
+    assert_eq!(bench.audience(B), [A, C, GATE, OTHER_GATE]);
+
+    isolate(&mut bench, Fbm31, 16);
+    bench.forget();
+    isolate(&mut bench, Normal, 16);
     assert_eq!(
-        events,
+        changes(&mut bench, GATE),
         [Event::Reselecting(Normal), Event::Unregistered, Event::Registered, Event::ModeChanged(Normal)]
     );
-    assert_eq!(bench.audience(B), [A, C, GATE, OTHER_GATE]);
 }
 
 #[test]

@@ -21,7 +21,7 @@ const TURN_WAIT: u64 = 50;
 /// A paged mobile that is not polled in this many slots says that it has come.
 const PAGE_ANSWER_WAIT: u64 = 6;
 /// After each failure the back-off doubles, up to two to this power in free slots.
-const WIDEST_BACK_OFF: u32 = 8;
+const WIDEST_BACK_OFF: u32 = 7;
 /// Beyond this, the oldest goes.
 const MOST_SHORT_MESSAGES: usize = 16;
 
