@@ -1,55 +1,58 @@
-import { useRef, useState } from "react";
-import { useStore } from "zustand";
+import { Phone, Users } from "lucide-react";
+import { useState } from "react";
 import { useDesk, useLive } from "../app/context";
-import { text } from "../strings";
-import { Icon } from "../ui/Icon";
+import { IconButton } from "../ui/Button";
+import { reasonOf } from "../ui/toasts";
+import { placeCall, resolve } from "./commands";
+import { DialDialog } from "./dialogs";
+import { RadioField } from "./RadioField";
+import { text } from "./strings";
 
 export function Dialler() {
-  const { calls, centre } = useDesk();
-  const directory = useStore(centre.state, (state) => state.directory);
+  const { voice } = useDesk();
   const live = useLive();
   const [typed, setTyped] = useState("");
+  const [refusal, setRefusal] = useState<string | null>(null);
   const [placing, setPlacing] = useState(false);
-  const input = useRef<HTMLInputElement>(null);
+  const [options, setOptions] = useState(false);
 
-  async function place() {
+  function type(value: string) {
+    setTyped(value);
+    setRefusal(null);
+  }
+
+  async function place(form: HTMLFormElement) {
     setPlacing(true);
-    const placed = await calls.place(typed);
+    try {
+      await placeCall(voice, { to: [resolve(typed)] });
+      type("");
+      // Out of the field, the space bar talks.
+      form.querySelector<HTMLElement>(":focus")?.blur();
+    } catch (error) {
+      setRefusal(reasonOf(error));
+    }
     setPlacing(false);
-    if (!placed) return;
-    setTyped("");
-    // Out of the field, the space bar talks.
-    input.current?.blur();
   }
 
   return (
-    <form
-      className="row"
-      onSubmit={(event) => {
-        event.preventDefault();
-        void place();
-      }}
-    >
-      <input
-        ref={input}
-        className="grow"
-        list="directory"
-        required
-        autoComplete="off"
-        aria-label={text.calls.dial}
-        placeholder={text.calls.dial}
-        value={typed}
-        onChange={(event) => setTyped(event.target.value)}
-      />
-      <datalist id="directory">
-        {directory.map(({ address, alias }) => (
-          <option key={address} value={alias ?? address} label={address} />
-        ))}
-      </datalist>
-      <button className="primary" disabled={!live || placing}>
-        <Icon name="phone" />
-        {text.calls.call}
-      </button>
-    </form>
+    <>
+      <form
+        className="row call-dialler"
+        onSubmit={(event) => {
+          event.preventDefault();
+          if (!placing) void place(event.currentTarget);
+        }}
+      >
+        <RadioField bare required label={text.dial} placeholder={text.dial} value={typed} onChange={type} />
+        <IconButton type="submit" look="primary" icon={Phone} label={text.call} disabled={!live} />
+        <IconButton look="plain" icon={Users} label={text.options} disabled={!live} onClick={() => setOptions(true)} />
+      </form>
+      {refusal !== null && (
+        <p role="alert" className="refusal">
+          {refusal}
+        </p>
+      )}
+      {options && <DialDialog first={typed} onPlaced={() => type("")} onClose={() => setOptions(false)} />}
+    </>
   );
 }
