@@ -96,7 +96,9 @@ impl Refusal {
             | Self::UnknownTrunk(_) => RefusalKind::NotFound,
             Self::Foreign(_) => RefusalKind::Forbidden,
             Self::Invalid(_) => RefusalKind::Invalid,
-            Self::NotRinging(_) | Self::Claimed(_) | Self::Conflict(_) | Self::Loop { .. } => RefusalKind::Conflict,
+            Self::NotRinging(_) | Self::Claimed(_) | Self::Conflict(_) | Self::Loop { .. } => {
+                RefusalKind::Conflict
+            }
             Self::Network(cause) if cause.family() != CauseFamily::Temporary => RefusalKind::Rejected,
             Self::Network(_) | Self::NotNow(_) | Self::LinkDown(_) | Self::NoGate(_) | Self::Stopped => {
                 RefusalKind::Unavailable

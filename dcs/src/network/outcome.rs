@@ -115,7 +115,8 @@ impl Network {
 
     pub(super) fn publish_outcomes(&mut self, cx: &mut Context) {
         for (ticket, result) in std::mem::take(&mut self.finished) {
-            cx.outcomes.push_back((ticket, result.map(|about| self.outcome(cx, about).unwrap_or(Outcome::Done))));
+            cx.outcomes
+                .push_back((ticket, result.map(|about| self.outcome(cx, about).unwrap_or(Outcome::Done))));
         }
     }
 

@@ -7,8 +7,7 @@ use r6dc_tetrapol::{CallPriority, GroupCall};
 
 use super::{Network, emergency::Alarm};
 use crate::{
-    CallbackReason, Direction, EmergencyKind, Event, MessageId,
-    MessageState, MessageView, context::Context,
+    CallbackReason, Direction, EmergencyKind, Event, MessageId, MessageState, MessageView, context::Context,
 };
 
 const SERIALS_KEPT: usize = 65_536;

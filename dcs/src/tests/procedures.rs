@@ -109,7 +109,13 @@ fn c5_8_2_11_a_request_stays_until_the_radio_is_called() {
     let mut region = Region::new(json!({}));
     region.radio(FIRE, Action::CallBack);
     region.until("the request", |region| !region.dcs.state().callbacks.is_empty());
-    region.ask(Command::CallBack(region.dcs.state().callbacks[0].id)).unwrap();
+    region
+        .ask(Command::Callback(
+            region.dcs.state().callbacks[0].id,
+            crate::CallbackAction::Call,
+            "desk".into(),
+        ))
+        .unwrap();
     region.until("the request to go", |region| region.dcs.state().callbacks.is_empty());
 }
 
