@@ -32,8 +32,10 @@ pub(super) fn routes() -> OpenApiRouter<Centre> {
         .routes(routes!(clear))
 }
 
+/// A tone to play.
 #[derive(Deserialize, utoipa::ToSchema)]
 #[serde(deny_unknown_fields)]
+#[schema(examples(json!({"tone": "ring_back"})))]
 struct PlayTone {
     tone: Tone,
 }
@@ -48,13 +50,13 @@ async fn list(
     centre: Centre,
     Query(paging): Query<Paging<CallId>>,
 ) -> Result<Json<Page<CallView, CallId>>, Problem> {
-    history::page(&centre.store, paging).await
+    history::page(&centre, paging).await
 }
 
 /// Read a call
 #[utoipa::path(get, path = "/calls/{id}", tag = "Calls", responses((status = 200, body = CallView)))]
 async fn show(centre: Centre, Path(id): Path<String>) -> Result<Json<CallView>, Problem> {
-    history::find(&centre.store, &id).await.map(Json)
+    history::find(&centre, &id).await.map(Json)
 }
 
 /// Place a private call
@@ -65,10 +67,7 @@ async fn show(centre: Centre, Path(id): Path<String>) -> Result<Json<CallView>, 
     request_body = Dial,
     responses((status = 201, body = CallView)),
 )]
-async fn dial(
-    centre: Centre,
-    JsonBody(dial): JsonBody<Dial>,
-) -> Result<Created<CallView>, Problem> {
+async fn dial(centre: Centre, JsonBody(dial): JsonBody<Dial>) -> Result<Created<CallView>, Problem> {
     centre.obtain(Command::Dial(dial)).await.map(created)
 }
 
@@ -78,10 +77,7 @@ async fn dial(
     request_body = CallOf,
     responses((status = 201, body = CallView)),
 )]
-async fn intrude(
-    centre: Centre,
-    JsonBody(call): JsonBody<CallOf>,
-) -> Result<Created<CallView>, Problem> {
+async fn intrude(centre: Centre, JsonBody(call): JsonBody<CallOf>) -> Result<Created<CallView>, Problem> {
     centre.obtain(Command::Intrude(call)).await.map(created)
 }
 
@@ -89,10 +85,7 @@ async fn intrude(
 ///
 /// The answer waits for the network, for at most a minute.
 #[utoipa::path(post, path = "/clearings", tag = "Calls", request_body = CallOf, responses((status = 204)))]
-async fn clear(
-    centre: Centre,
-    JsonBody(call): JsonBody<CallOf>,
-) -> Result<StatusCode, Problem> {
+async fn clear(centre: Centre, JsonBody(call): JsonBody<CallOf>) -> Result<StatusCode, Problem> {
     centre.perform(Command::ClearCall(call)).await
 }
 
@@ -166,7 +159,7 @@ async fn act(
     command: impl FnOnce(CallId) -> Command,
 ) -> Result<Option<Outcome>, Problem> {
     match centre.dcs.submit(command(id.parse().map_err(not_found)?)).await {
-        Err(Refusal::UnknownCall(_)) => history::find::<CallView>(&centre.store, id).await.map(|_| None),
+        Err(Refusal::UnknownCall(_)) => history::find::<CallView>(centre, id).await.map(|_| None),
         outcome => outcome.map(Some).map_err(refused),
     }
 }

@@ -38,7 +38,7 @@ async fn list(
     centre: Centre,
     Query(paging): Query<Paging<EmergencyId>>,
 ) -> Result<Json<Page<EmergencyView, EmergencyId>>, Problem> {
-    history::page(&centre.store, paging).await
+    history::page(&centre, paging).await
 }
 
 /// Read an emergency
@@ -47,7 +47,7 @@ async fn list(
     responses((status = 200, body = EmergencyView)),
 )]
 async fn show(centre: Centre, Path(id): Path<String>) -> Result<Json<EmergencyView>, Problem> {
-    history::find(&centre.store, &id).await.map(Json)
+    history::find(&centre, &id).await.map(Json)
 }
 
 /// Accept an emergency that needs a reply
@@ -57,10 +57,7 @@ async fn show(centre: Centre, Path(id): Path<String>) -> Result<Json<EmergencyVi
     post, path = "/emergencies/{id}/accept", tag = "Emergencies",
     responses((status = 200, body = EmergencyView)),
 )]
-async fn accept(
-    centre: Centre,
-    Path(id): Path<String>,
-) -> Result<Json<EmergencyView>, Problem> {
+async fn accept(centre: Centre, Path(id): Path<String>) -> Result<Json<EmergencyView>, Problem> {
     act(&centre, &id, EmergencyAction::Accept).await.map(Json)
 }
 
@@ -71,10 +68,7 @@ async fn accept(
     post, path = "/emergencies/{id}/refuse", tag = "Emergencies",
     responses((status = 200, body = EmergencyView)),
 )]
-async fn refuse(
-    centre: Centre,
-    Path(id): Path<String>,
-) -> Result<Json<EmergencyView>, Problem> {
+async fn refuse(centre: Centre, Path(id): Path<String>) -> Result<Json<EmergencyView>, Problem> {
     act(&centre, &id, EmergencyAction::Refuse).await.map(Json)
 }
 
@@ -85,10 +79,7 @@ async fn refuse(
     post, path = "/emergencies/{id}/acknowledge", tag = "Emergencies",
     responses((status = 200, body = EmergencyView)),
 )]
-async fn acknowledge(
-    centre: Centre,
-    Path(id): Path<String>,
-) -> Result<Json<EmergencyView>, Problem> {
+async fn acknowledge(centre: Centre, Path(id): Path<String>) -> Result<Json<EmergencyView>, Problem> {
     act(&centre, &id, EmergencyAction::Acknowledge).await.map(Json)
 }
 
@@ -107,7 +98,7 @@ async fn clear(centre: Centre, Path(id): Path<String>) -> Result<Json<EmergencyV
 /// An open emergency does not need the database.
 async fn act(centre: &Centre, id: &str, action: EmergencyAction) -> Result<EmergencyView, Problem> {
     match centre.dcs.submit(Command::Emergency(id.parse().map_err(not_found)?, action)).await {
-        Err(Refusal::UnknownEmergency(_)) => match history::find::<EmergencyView>(&centre.store, id).await? {
+        Err(Refusal::UnknownEmergency(_)) => match history::find::<EmergencyView>(centre, id).await? {
             // Two dispatchers may clear it at once.
             emergency if action == EmergencyAction::Clear && !emergency.is_open() => Ok(emergency),
             _ => Err(Problem::new(StatusCode::CONFLICT, "the emergency is no longer open")),

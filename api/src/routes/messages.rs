@@ -32,13 +32,13 @@ async fn list(
     centre: Centre,
     Query(paging): Query<Paging<MessageId>>,
 ) -> Result<Json<Page<MessageView, MessageId>>, Problem> {
-    history::page(&centre.store, paging).await
+    history::page(&centre, paging).await
 }
 
 /// Read a message
 #[utoipa::path(get, path = "/messages/{id}", tag = "Messages", responses((status = 200, body = MessageView)))]
 async fn show(centre: Centre, Path(id): Path<String>) -> Result<Json<MessageView>, Problem> {
-    history::find(&centre.store, &id).await.map(Json)
+    history::find(&centre, &id).await.map(Json)
 }
 
 /// Send a status or a text
