@@ -2,7 +2,7 @@ import { expect } from "@playwright/test";
 import { expectAccessible, openScreen, screenshots } from "./support/console";
 import { forceSampleRate, recordLoudspeaker, unplug } from "./support/devices";
 import { test } from "./support/fixtures";
-import { DISPATCHER_SPEECH, expectSpeech, RADIO_SPEECH } from "./support/position";
+import { DISPATCHER_SPEECH, DRAIN_MS, expectSpeech, RADIO_SPEECH } from "./support/position";
 import { RATE, trimmed } from "./support/speech";
 
 test("the selection plays in a 16 kHz headset and the rest on the loudspeaker, through an unplugging", async ({
@@ -18,20 +18,19 @@ test("the selection plays in a 16 kHz headset and the rest on the loudspeaker, t
   const loudspeaker = await pick("Loudspeaker", "Fake Audio Output 2");
   await openScreen(page, "Dispatch");
 
-  async function expectOnlyOn(sinkId: string, silentId: string) {
-    const speak = async () => {
-      const heard = await recordLoudspeaker(
-        page,
-        async () => {
-          await position.radio.press("talk", RADIO_SPEECH.wav);
-          await expect(position.tile).toContainText("Receiving");
-          await expect(position.tile).not.toContainText("Receiving");
-        },
-        sinkId,
-      );
-      expectSpeech(heard, RADIO_SPEECH, DISPATCHER_SPEECH);
-    };
-    expect(trimmed(await recordLoudspeaker(page, speak, silentId), 0.001)).toEqual([]);
+  async function radioSpeaks() {
+    await position.radio.press("talk", RADIO_SPEECH.wav);
+    await expect(position.tile).toContainText("Receiving");
+    await expect(position.tile).not.toContainText("Receiving");
+    await page.waitForTimeout(DRAIN_MS);
+  }
+
+  /** What sounds on the first device, while nothing does on the second. */
+  async function heardOnlyOn(sinkId: string, silentId: string) {
+    let heard: number[] = [];
+    const record = async () => void (heard = await recordLoudspeaker(page, radioSpeaks, sinkId));
+    expect(trimmed(await recordLoudspeaker(page, record, silentId), 0.001)).toEqual([]);
+    return heard;
   }
 
   await unplug(page, headset);
@@ -48,9 +47,10 @@ test("the selection plays in a 16 kHz headset and the rest on the loudspeaker, t
   await expect
     .poll(async () => trimmed(await recordLoudspeaker(page, () => page.waitForTimeout(700), headset), 0.001).length)
     .toBe(0);
-  await expectOnlyOn(loudspeaker, headset);
+  const unselected = await heardOnlyOn(loudspeaker, headset);
   await position.tile.getByRole("button", { name: "Select" }).click();
-  await expectOnlyOn(headset, loudspeaker);
+  const selected = await heardOnlyOn(headset, loudspeaker);
+  for (const heard of [unselected, selected]) expectSpeech(heard, RADIO_SPEECH, DISPATCHER_SPEECH);
 });
 
 test("the level test plays the dispatcher's voice back, and transmits nothing", async ({ position, page }) => {

@@ -8,7 +8,7 @@ export const DISPATCHER_SPEECH = clip("police-1");
 export const RADIO_SPEECH = clip("fire-1");
 const MATCH = 0.75;
 /** Long enough for speech to drain from every buffer on the path. */
-const DRAIN_MS = 1000;
+export const DRAIN_MS = 1000;
 
 /** The recording holds `spoken`, and not the clip that the other side speaks. */
 export function expectSpeech(recording: number[], spoken: Clip, other: Clip) {

@@ -15,8 +15,6 @@ export const credentials = {
   renew: () => Promise.resolve(false),
 };
 
-export const socketProtocols = () => ["r6dc"];
-
 /** A refusal, or with status 0 no answer. Its message is fit to show. */
 export class ApiError extends Error {
   constructor(

@@ -26,7 +26,7 @@ const LONGEST_TAKE_FRAMES = (60 * RATE) / FRAME_SAMPLES;
 export class AudioDevices {
   readonly state = createStore<AudioState>(() => ({
     sound: "starting",
-    microphone: "starting",
+    microphone: "unused",
     listed: [],
     lost: [],
     alarm: null,
@@ -49,8 +49,7 @@ export class AudioDevices {
   private retry?: ReturnType<typeof setTimeout>;
   private recentPeaks: number[] = [];
 
-  async start(stop: AbortSignal, withMicrophone: boolean) {
-    if (!withMicrophone) this.state.setState({ microphone: "unused" });
+  async start(stop: AbortSignal) {
     if (!window.isSecureContext) {
       this.state.setState({ sound: "insecure" });
       return;
@@ -70,6 +69,13 @@ export class AudioDevices {
     // Not every browser reports this permission; the button to try again remains.
     const permission = await navigator.permissions.query({ name: "microphone" }).catch(() => null);
     permission?.addEventListener("change", this.refresh, options);
+  }
+
+  /** Until this is called the browser is not asked for a microphone. */
+  wantMicrophone() {
+    if (this.state.getState().microphone !== "unused") return;
+    this.state.setState({ microphone: "starting" });
+    if (!this.stop.aborted) this.refresh();
   }
 
   /** Brings the devices in line with the choice and with what is plugged in. */

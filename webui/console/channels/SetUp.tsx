@@ -179,9 +179,8 @@ function IntercomForm() {
 export function SetUpDialog() {
   const wanted = useStore(open, (state) => state.wanted);
   useEffect(() => () => setUp(null), []);
-  switch (wanted?.kind) {
-    case undefined:
-      return null;
+  if (!wanted) return null;
+  switch (wanted.kind) {
     case "patch":
       return <PatchForm existing={wanted.existing} />;
     case "scan":

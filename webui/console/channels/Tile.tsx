@@ -39,9 +39,9 @@ import { text } from "./strings";
 export const confirmEnd = (name: string) =>
   confirm({ title: text.endTitle(name), body: text.endBody, action: text.end, danger: true });
 
-function Mark({ icon: Icon, label }: { icon: typeof Lock; label: string }) {
+function Mark({ icon: Icon, label, className }: { icon: typeof Lock; label: string; className?: string }) {
   return (
-    <span role="img" aria-label={label} title={label}>
+    <span className={className} role="img" aria-label={label} title={label}>
       <Icon />
     </span>
   );
@@ -54,7 +54,7 @@ function Marks({ channel: { id, encrypted, manual_key, merged_into, joined } }: 
       {patched && <Mark icon={Link2} label={text.patched} />}
       {merged_into !== null && <Mark icon={GitMerge} label={text.merged} />}
       {encrypted && (
-        <Mark icon={manual_key ? LockKeyhole : Lock} label={manual_key ? text.manualKey : text.encrypted} />
+        <Mark className="tile-secure" icon={manual_key ? LockKeyhole : Lock} label={manual_key ? text.manualKey : text.encrypted} />
       )}
       {/* Only a gate in the channel learns whether it is encrypted. */}
       {!encrypted && joined && <Mark icon={LockOpen} label={text.clear} />}

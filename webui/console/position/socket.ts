@@ -1,5 +1,5 @@
 import { createStore } from "zustand";
-import { apiUrl, socketProtocols } from "../api/client";
+import { apiUrl } from "../api/client";
 import { keepConnected } from "../api/reconnect";
 import { decodeFrame, encodeFrame, type Sides } from "../audio/frames";
 import type { Link } from "../centre/centre";
@@ -41,7 +41,7 @@ export class PositionSocket {
   private connect(signal: AbortSignal, alive: () => void) {
     const url = apiUrl("position");
     url.protocol = url.protocol.replace("http", "ws");
-    const socket = (this.socket = new WebSocket(url, socketProtocols()));
+    const socket = (this.socket = new WebSocket(url, "r6dc"));
     socket.binaryType = "arraybuffer";
     socket.onmessage = ({ data }: MessageEvent<string | ArrayBuffer>) => {
       alive();

@@ -7,7 +7,7 @@ import { PEDAL_HOLDER, watchInputs } from "../ptt/inputs";
 import { Pedal } from "../ptt/pedal";
 import { type Obstacle, Transmitter } from "../ptt/transmitter";
 import { preference } from "../session/preferences";
-import { hasRight } from "../session/session";
+import { hasRight, session } from "../session/session";
 import { toast } from "../ui/toasts";
 import type { AlertTone, PositionNotice } from "./messages";
 import { Router } from "./router";
@@ -53,7 +53,10 @@ export class Voice {
     watchInputs(transmitter, (holder) => this.talk(holder), stop);
     this.pedal.start(stop);
     void socket.start(stop);
-    void audio.start(stop, hasRight("talk"));
+    const followRights = () => hasRight("talk") && audio.wantMicrophone();
+    session.subscribe(followRights);
+    followRights();
+    void audio.start(stop);
   }
 
   /** Whoever talks on a channel also hears the answer. */

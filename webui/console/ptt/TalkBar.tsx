@@ -27,7 +27,7 @@ function Target() {
   const pressed = Object.keys(useStore(transmitter.state, (state) => state.floors));
   const names = useNames(pressed.length > 0 ? pressed : selected);
   return (
-    <div className="talk-target" title={names.join(", ")}>
+    <div className="talk-target" data-several={names.length > 1} title={names.join(", ")}>
       <span className="caption">
         {text.target} {names.length > 1 && `(${names.length})`}
       </span>
@@ -44,7 +44,9 @@ function Status() {
   const refusals = Object.values(reasons).map((reason, index) => `${names[index] ?? ""}: ${translateReason(reason)}`);
   const refusal = obstacle ? text.obstacles[obstacle] : refusals.join(" · ");
   const key = useKeyName();
-  const hint = useRight("talk") ? text.hint(key) : text.listenOnly;
+  const ready = useStore(useDesk().voice.router.state, ({ selected }) => selected.length > 0);
+  const advice = ready ? text.hint(key) : text.obstacles.nothingSelected;
+  const hint = useRight("talk") ? advice : text.listenOnly;
   return (
     <p role="status" className={`talk-status ${refusal ? "refusal" : "muted"}`} title={refusal}>
       {refusal || hint}
