@@ -16,7 +16,7 @@ const path = ({ id }: Emergency) => ({ params: { path: { id } } });
 /** The emergency's channel, while it can be joined. */
 export function channelOf({ emergencies, channels }: CentreState, id: string) {
   const channel = channels.get(emergencies.get(id)?.channel ?? "");
-  return channel?.available && channel.active ? channel.id : null;
+  return channel?.available ? channel.id : null;
 }
 
 function channelOnceOpen(id: string) {
