@@ -87,6 +87,7 @@ async fn bind(
 
     let mut centre: r6dc_api::Config = example(token)?;
     (centre.listen, centre.rtp, centre.data_dir) = (arguments.listen, ANY_PORT, arguments.data_dir.clone());
+    centre.simulator = Some(r6dc_api::Simulator::new(network.control_address(), token.clone()));
     let [interface] = &mut centre.networks[..] else { bail!("the demo's centre must have one network") };
     interface.dac = dac.address().to_string();
     Ok((network, dac, r6dc_api::Server::bind(centre).await?))

@@ -56,6 +56,7 @@ pub struct Config {
     pub aliases: BTreeMap<String, Alias>,
     #[serde(default, rename = "status_table")]
     pub status_tables: Vec<StatusTable>,
+    pub simulator: Option<crate::Simulator>,
 }
 
 fn loopback<const PORT: u16>() -> SocketAddr {
@@ -71,7 +72,10 @@ impl Config {
     pub fn resolve_paths(&mut self, folder: &Path) {
         self.data_dir = folder.join(&self.data_dir);
         self.tls.iter_mut().for_each(|files| files.resolve_paths(folder));
-        self.networks.iter_mut().flat_map(|network| &mut network.tls).for_each(|files| files.resolve_paths(folder));
+        self.networks
+            .iter_mut()
+            .flat_map(|network| &mut network.tls)
+            .for_each(|files| files.resolve_paths(folder));
     }
 
     /// Reads every certificate file. Gives the certificate of the HTTP port, if it has one.

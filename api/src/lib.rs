@@ -17,4 +17,5 @@ pub use config::{Config, EXAMPLE, PLACEHOLDER_TOKEN};
 pub use edge::{Limits, Proxy};
 pub use media::switch_order;
 pub use openapi::openapi_document;
+pub use routes::Simulator;
 pub use server::{Server, ServerError};

@@ -30,6 +30,7 @@ const AREAS: &[(&str, &str)] = &[
     ("Patches", "Connections between channels inside the centre. They are our own design."),
     ("Forwards", "Speech for an outside recorder. They are our own design."),
     ("Recordings", "One recording for each transmission."),
+    ("Simulator", "The radios and faults of a simulated network, if one is attached."),
     ("Networks", "The R6 interfaces, and their gates and trunks (5.5 to 5.7)."),
 ];
 
@@ -41,7 +42,14 @@ const AREAS: &[(&str, &str)] = &[
             A request with an unknown field in its body is refused. Answers and events may gain fields and types: \
             ignore those that you do not know."
     ),
-    components(schemas(shapes::Problem, r6dc_dcs::Event, r6dc_r6::i3::GateId, r6dc_r6::i3::TrunkId, events::PublishedEvent, r6dc_fleet::FleetEvent))
+    components(schemas(
+        shapes::Problem,
+        r6dc_dcs::Event,
+        r6dc_r6::i3::GateId,
+        r6dc_r6::i3::TrunkId,
+        events::PublishedEvent,
+        r6dc_fleet::FleetEvent
+    ))
 )]
 struct Frame;
 

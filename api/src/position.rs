@@ -31,7 +31,11 @@ pub(crate) trait CallControl: Clone + Send + Sync + 'static {
     /// For a position that names itself nothing.
     fn usual_name(&self) -> Option<&str>;
     /// Gives the part of a request that is allowed, and adds the answers to the rest.
-    fn vet(&self, request: media::Request, refusals: &mut Vec<ServerText>) -> impl Future<Output = Option<media::Request>> + Send;
+    fn vet(
+        &self,
+        request: media::Request,
+        refusals: &mut Vec<ServerText>,
+    ) -> impl Future<Output = Option<media::Request>> + Send;
     /// Keeps the position within its caller's access, and completes when that ends.
     fn supervise(&self, position: &media::Position) -> impl Future<Output = ()> + Send;
     fn attend(&self, user: UserId, name: &str) -> impl Future<Output = ()> + Send;

@@ -22,9 +22,10 @@ mod patches;
 mod positions;
 mod problems;
 mod recordings;
-mod status_tables;
 mod search;
 mod session;
+mod simulator;
+mod status_tables;
 mod trace;
 mod units;
 mod wav;
@@ -39,6 +40,7 @@ use r6dc_service::http::as_problems;
 use utoipa_axum::router::OpenApiRouter;
 
 pub(crate) use operation::Operation;
+pub use simulator::Simulator;
 
 /// What the handlers share.
 #[derive(Clone)]
@@ -52,6 +54,7 @@ pub(crate) struct Centre {
     pub database: r6dc_store::Database,
     pub recordings: r6dc_recorder::Library,
     pub fleet: r6dc_fleet::Fleet,
+    pub simulator: Option<Simulator>,
 }
 
 /// The routes under `/api/v1`, each with its part of the OpenAPI document.
@@ -71,6 +74,7 @@ pub(crate) fn features() -> OpenApiRouter<Centre> {
         .merge(alarms::routes())
         .merge(recordings::routes())
         .merge(trace::routes())
+        .merge(simulator::routes())
         .merge(webhooks::routes())
         .merge(session::routes())
         .merge(accounts::routes())
@@ -81,7 +85,8 @@ pub(crate) fn features() -> OpenApiRouter<Centre> {
 
 pub(crate) fn router(centre: Centre, position: axum::routing::MethodRouter) -> Router {
     let admit = from_fn_with_state(centre.guard.clone(), crate::auth::admit);
-    let operation = operation::metrics().route_layer(admit.clone()).merge(operation::probes()).with_state(centre.clone());
+    let operation =
+        operation::metrics().route_layer(admit.clone()).merge(operation::probes()).with_state(centre.clone());
     let keys = crate::idempotency::Keys::load(centre.database.clone());
     let features = Router::from(features())
         .route_layer(from_fn_with_state(centre.store.clone(), durable::await_disk))

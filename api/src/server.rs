@@ -18,11 +18,13 @@ use tokio::sync::{mpsc, watch};
 use tokio_util::sync::{CancellationToken, DropGuard};
 
 use crate::{
-    Config, media, position,
+    Config,
+    edge::Edge,
+    media,
+    metrics::Metrics,
+    position,
     recording::{self, CurrentNames},
     routes::{self, Centre},
-    edge::Edge,
-    metrics::Metrics,
     webhooks::Webhooks,
 };
 
@@ -99,10 +101,28 @@ impl Server {
         let (driver, dcs, orders) = Driver::new(settings, store.clone());
         let metrics = Metrics::new();
         tokio::spawn(metrics.count(dcs.subscribe(None)));
-        let edge = Edge { listener, identity, limits: config.limits, proxy: config.proxy, metrics: metrics.http.clone() };
-        let webhooks = Webhooks::start(dcs.clone(), database.clone(), metrics.webhook_attempts.clone()).await.map_err(ServerError::Webhooks)?;
-        let centre =
-            Centre { simulator: config.simulator, metrics, webhooks: webhooks.clone(), guard: guard.clone(), dcs: dcs.clone(), dps: dps.clone(), store: store.clone(), database, recordings, fleet: fleet.clone() };
+        let edge = Edge {
+            listener,
+            identity,
+            limits: config.limits,
+            proxy: config.proxy,
+            metrics: metrics.http.clone(),
+        };
+        let webhooks = Webhooks::start(dcs.clone(), database.clone(), metrics.webhook_attempts.clone())
+            .await
+            .map_err(ServerError::Webhooks)?;
+        let centre = Centre {
+            simulator: config.simulator,
+            metrics,
+            webhooks: webhooks.clone(),
+            guard: guard.clone(),
+            dcs: dcs.clone(),
+            dps: dps.clone(),
+            store: store.clone(),
+            database,
+            recordings,
+            fleet: fleet.clone(),
+        };
         let (position_cut, cut) = watch::channel(false);
         let control = dcs.clone();
         let desks = move |request: &_| position::Desk::of(request, &control, &guard.audit);
@@ -171,7 +191,14 @@ impl Server {
         let last_writes = async { tokio::join!(self.webhooks.stop(), self.fleet.save_units()) };
         let _ = tokio::time::timeout(GRACE, last_writes).await;
         stop.cancel();
-        let _ = tokio::join!(self.auditing, driver, recorder, fleet, self.dps.stopped(), tokio::time::timeout(GRACE, &mut http));
+        let _ = tokio::join!(
+            self.auditing,
+            driver,
+            recorder,
+            fleet,
+            self.dps.stopped(),
+            tokio::time::timeout(GRACE, &mut http)
+        );
         http.abort();
         outcome
     }

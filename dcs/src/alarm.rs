@@ -30,6 +30,7 @@ pub struct Alarm {
     pub detail: String,
 }
 
+/// A fault that stands until its cause is gone.
 #[derive(Debug, Clone, PartialEq, Eq, Serialize, ToSchema)]
 #[non_exhaustive]
 pub struct AlarmView {

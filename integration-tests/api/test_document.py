@@ -30,7 +30,7 @@ class Schemas(DemoTest):
         components = json.loads(json.dumps(self.document["components"]))
         for schema in components["schemas"].values():
             for part in [schema, *schema.get("oneOf", [])]:
-                if "allOf" in part or ("properties" in part and name != "Problem"):
+                if "allOf" in part or "properties" in part:
                     part["unevaluatedProperties"] = False
         # A part of a floor, which has more fields than this.
         for part in components["schemas"]["Speaker"]["oneOf"]:

@@ -1,12 +1,12 @@
 """Runs each example of docs/integration.md, and looks for its effect at a radio."""
 
 import array
-import cmath
 import json
 import math
 import os
 import shutil
 import signal
+import statistics
 import subprocess
 import sys
 import wave
@@ -15,22 +15,22 @@ from demo import PATIENCE, ROOT, DemoTest, until
 
 LANGUAGES = ["curl", "python", "typescript"]
 RATE = 8000
-# The first and the last of them show that neither end of the speech is clipped.
-PITCHES = [400, 1000, 700]
+# Three notes, by their periods in samples. A vocoder keeps the pitch of a buzz.
+PERIODS = [80, 50, 32]
 WINDOW = 160
 
 
-def pitches_in(samples: "array.array[int]") -> list[int]:
-    """The pitch of each window that is mostly one of PITCHES."""
+def periods_in(samples: "array.array[int]") -> list[int]:
+    """For each window that is not silent, the one of PERIODS that fits it best."""
     found = []
-    for start in range(0, len(samples) - WINDOW + 1, WINDOW):
+    for start in range(max(PERIODS), len(samples) - WINDOW, WINDOW):
         window = samples[start : start + WINDOW]
-        energy = sum(sample * sample for sample in window)
-        for pitch in PITCHES:
-            turn = -2j * math.pi * pitch / RATE
-            part = sum(it * cmath.exp(turn * at) for at, it in enumerate(window))
-            if energy > 1e6 and 2 * abs(part) ** 2 / WINDOW > energy / 2:
-                found.append(pitch)
+        if max(window) > 500:
+            fits = {
+                period: math.dist(window, samples[start - period :][:WINDOW])
+                for period in PERIODS
+            }
+            found.append(min(fits, key=fits.__getitem__))
     return found
 
 
@@ -116,27 +116,28 @@ class Examples(DemoTest):
         file = str(self.folder / "speech.wav")
         with wave.open(file, "wb") as wav:
             wav.setparams((1, 2, RATE, 0, "NONE", ""))
-            for pitch in PITCHES:
-                angles = (2 * math.pi * pitch * at / RATE for at in range(RATE // 2))
-                wav.writeframes(
-                    array.array("h", (int(8000 * math.sin(it)) for it in angles))
-                )
+            for period in PERIODS:
+                buzz = (at % period * 16000 // period - 8000 for at in range(RATE // 2))
+                wav.writeframes(array.array("h", buzz))
         for language in ["python", "typescript"]:
             with self.subTest(language):
                 self.radio("GET", self.address, "heard").read()
                 self.output(language, "speak", self.demo["radios"][0]["channel"], file)
-                self.assertEqual(self.listen(), PITCHES)
+                self.assertEqual(self.listen(), PERIODS)
 
     def listen(self) -> list[int]:
-        """The pitches that the radio played for a while, once it has fallen silent."""
+        """The notes that the radio played for 0.3 s or more, up to the last one."""
         samples = array.array("h")
 
         def is_over() -> bool:
             with wave.open(self.radio("GET", self.address, "heard")) as wav:
                 samples.frombytes(wav.readframes(wav.getnframes()))
-            return pitches_in(samples).count(PITCHES[-1]) >= 15
+            return periods_in(samples).count(PERIODS[-1]) >= 15
 
         until(is_over)
-        heard = pitches_in(samples)
-        lasting = [pitch for pitch in PITCHES if heard.count(pitch) >= 15]
-        return sorted(lasting, key=heard.index)
+        heard = periods_in(samples)
+        lasting = [period for period in PERIODS if heard.count(period) >= 15]
+        places = {
+            it: [at for at, fit in enumerate(heard) if fit == it] for it in lasting
+        }
+        return sorted(lasting, key=lambda period: statistics.median(places[period]))

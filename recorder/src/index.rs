@@ -57,8 +57,9 @@ pub(crate) struct Index(pub Database);
 impl Index {
     /// Takes each recording with the size of its file. Gives those that were not there already.
     pub async fn add(&self, recordings: &[(Recording, u64)]) -> Result<Vec<RecordingId>> {
-        let mut query =
-            sql("INSERT INTO recordings (id, channel, talker, started, ended, bytes, organisations, body) VALUES ");
+        let mut query = sql(
+            "INSERT INTO recordings (id, channel, talker, started, ended, bytes, organisations, body) VALUES ",
+        );
         for (index, (recording, bytes)) in recordings.iter().enumerate() {
             let row: [Value; _] = [
                 recording.id.0.into(),

@@ -66,7 +66,8 @@ impl Recorder {
         }
         let (sender, reports) = mpsc::unbounded_channel();
         let reporter = || Reporter::new(sender.clone());
-        let library = Library { own: None, folder: folder.clone(), index: Index(database), ledger: ledger.clone() };
+        let library =
+            Library { own: None, folder: folder.clone(), index: Index(database), ledger: ledger.clone() };
         let archivist = Archivist::new(library.clone(), settings, reporter());
         let (mut tap, mut writing) = (TapSender::default(), None);
         if settings.enabled {

@@ -4,9 +4,9 @@ mod address;
 mod identity;
 mod mode;
 mod priority;
-mod scope;
 #[cfg(feature = "openapi")]
 mod schema;
+mod scope;
 mod short_message;
 
 pub use address::{Address, AddressError, SubAddress};

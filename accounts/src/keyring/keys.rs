@@ -27,13 +27,6 @@ pub struct Identity {
 }
 
 impl Identity {
-    /// One that no keyring knows, with every right.
-    #[doc(hidden)]
-    pub fn for_tests(name: &str) -> Self {
-        let (account, revoked) = (Account::almighty(name), CancellationToken::new());
-        Arc::new(Holder { grant: account.terms.grant(), account, secret: String::new(), revoked }).identity()
-    }
-
     pub fn name(&self) -> &str {
         &self.holder.account.name
     }

@@ -38,6 +38,7 @@ impl Limits {
     pub(super) fn largest_body(&self, path: &str) -> u64 {
         match path {
             "/api/v1/directory/import" => u64::from(self.upload_mb.get()) << 20,
+            speech if speech.starts_with("/api/v1/simulator/") => u64::from(self.upload_mb.get()) << 20,
             _ => u64::from(self.body_kb.get()) << 10,
         }
     }

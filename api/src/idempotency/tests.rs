@@ -46,7 +46,7 @@ impl Bench {
     }
 
     async fn respond(&self, caller: &str, route: &str, key: &str, body: &str) -> Response {
-        let request = Request::post(format!("/api/v1{route}")).header("idempotency-key", key);
+        let request = Request::post(format!("/api/v1{route}")).header("idempotency-key", key.as_bytes());
         let request = request.extension(caller.to_owned()).body(Body::from(body.to_owned()));
         self.router.clone().oneshot(request.unwrap()).await.unwrap()
     }

@@ -13,6 +13,12 @@ pub(super) fn refine(document: &mut Value) {
     name_pages(&mut schemas);
     let originals = schemas.clone();
     each_object(&mut schemas, &mut |schema| flatten(schema, &originals));
+    // In a change, an absent field is not the same as a null one.
+    each_object(&mut schemas, &mut |schema| {
+        if let Some(fields) = schema.as_object_mut() {
+            fields.retain(|name, value| name != "default" || !value.is_null());
+        }
+    });
     document["components"]["schemas"] = schemas;
     rename(document);
     require_in_answers(document);

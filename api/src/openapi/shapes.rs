@@ -17,7 +17,7 @@ pub(crate) struct PageQuery {
     /// The `next` of the page before.
     cursor: Option<String>,
     /// The most items to give. A page never holds more than 1000.
-    #[param(minimum = 1, default = 100)]
+    #[param(minimum = 1, default = 100, format = "uint64")]
     limit: Option<u64>,
 }
 

@@ -88,13 +88,9 @@ pub enum ClientText {
         seconds: u32,
     },
     /// Even out the loudness of talkers.
-    Levelling {
-        on: bool,
-    },
+    Levelling { on: bool },
     /// Ask for `levels`, or stop them.
-    Meters {
-        on: bool,
-    },
+    Meters { on: bool },
 }
 
 /// A text message to a position.
@@ -139,9 +135,7 @@ pub enum ServerText {
         channels: BTreeMap<ChannelId, i8>,
     },
     /// A message was wrong. The socket stays open.
-    Error {
-        detail: String,
-    },
+    Error { detail: String },
     /// Sent every second.
     Ping,
 }

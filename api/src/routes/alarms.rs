@@ -1,10 +1,6 @@
 //! The health of the centre: its alarms, and the counters of the audio switch.
 
-use axum::{
-    Json,
-    extract::{Query},
-    http::StatusCode,
-};
+use axum::{Json, extract::Query, http::StatusCode};
 use r6dc_dcs::AlarmView;
 use r6dc_dps_media::Statistics;
 use r6dc_service::http::Problem;

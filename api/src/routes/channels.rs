@@ -103,10 +103,7 @@ async fn open(
     request_body = NewMerge,
     responses((status = 201, body = ChannelView)),
 )]
-async fn merge(
-    centre: Centre,
-    JsonBody(merge): JsonBody<NewMerge>,
-) -> Result<Created<ChannelView>, Problem> {
+async fn merge(centre: Centre, JsonBody(merge): JsonBody<NewMerge>) -> Result<Created<ChannelView>, Problem> {
     create(&centre, Command::Merge(merge)).await
 }
 
@@ -133,10 +130,7 @@ async fn open_for_emergency(
     request_body = NewScan,
     responses((status = 201, body = ChannelView)),
 )]
-async fn scan(
-    centre: Centre,
-    JsonBody(scan): JsonBody<NewScan>,
-) -> Result<Created<ChannelView>, Problem> {
+async fn scan(centre: Centre, JsonBody(scan): JsonBody<NewScan>) -> Result<Created<ChannelView>, Problem> {
     create(&centre, Command::Scan(scan)).await
 }
 

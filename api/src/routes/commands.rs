@@ -8,7 +8,8 @@ use axum::{
     response::{IntoResponse, Response},
 };
 use r6dc_dcs::{
-    CallView, ChannelView, Command, EmergencyView, GateView, MessageView, NotAnId, Outcome, State, TrunkView,
+    CallView, CallbackView, ChannelView, Command, EmergencyView, GateView, MessageView, NotAnId, Outcome,
+    State, TrunkView,
 };
 use r6dc_service::http::Problem;
 use serde::Serialize;
@@ -38,6 +39,7 @@ macro_rules! given {
 
 given!(
     Call(CallView),
+    Callback(CallbackView),
     Channel(ChannelView),
     Emergency(EmergencyView),
     Message(MessageView),

@@ -71,10 +71,7 @@ async fn remove(centre: Centre, Path(id): Path<String>) -> Result<StatusCode, Pr
     get, path = "/forwards/{id}/sdp", tag = "Forwards",
     responses((status = 200, body = String, content_type = "application/sdp")),
 )]
-async fn describe(
-    centre: Centre,
-    Path(id): Path<String>,
-) -> Result<impl IntoResponse, Problem> {
+async fn describe(centre: Centre, Path(id): Path<String>) -> Result<impl IntoResponse, Problem> {
     let ForwardView { channel, to, created, .. } = find(&centre, &id).await?;
     let address = format!("IN {} {}", if to.is_ipv4() { "IP4" } else { "IP6" }, to.ip());
     let lines = [

@@ -56,10 +56,7 @@ async fn show(centre: Centre, Path(id): Path<String>) -> Result<Json<PatchView>,
     request_body = NewPatch,
     responses((status = 201, body = PatchView)),
 )]
-async fn create(
-    centre: Centre,
-    JsonBody(new): JsonBody<NewPatch>,
-) -> Result<Created<PatchView>, Problem> {
+async fn create(centre: Centre, JsonBody(new): JsonBody<NewPatch>) -> Result<Created<PatchView>, Problem> {
     let patch = set(&centre, None, new).await?;
     Ok(Created { location: format!("patches/{}", patch.id), object: patch })
 }

@@ -57,10 +57,7 @@ async fn list_intercoms(
     get, path = "/intercoms/{id}", tag = "Positions",
     responses((status = 200, body = IntercomView)),
 )]
-async fn show_intercom(
-    centre: Centre,
-    Path(id): Path<String>,
-) -> Result<Json<IntercomView>, Problem> {
+async fn show_intercom(centre: Centre, Path(id): Path<String>) -> Result<Json<IntercomView>, Problem> {
     let id: IntercomId = parse_id(&id)?;
     let found = centre.state().await?.intercoms.into_iter().find(|intercom| intercom.id == id);
     found.map(Json).ok_or_else(|| refused(Refusal::UnknownChannel(id.into())))

@@ -82,11 +82,7 @@ async fn show(centre: Centre, Path(id): Path<String>) -> Result<Json<Recording>,
 
 /// Play a recording
 #[utoipa::path(get, path = "/recordings/{id}/audio", tag = "Recordings", responses(WavAnswer))]
-async fn audio(
-    centre: Centre,
-    Path(id): Path<String>,
-    request: HeaderMap,
-) -> Result<Response, Problem> {
+async fn audio(centre: Centre, Path(id): Path<String>, request: HeaderMap) -> Result<Response, Problem> {
     play(&centre, find(&centre, &id).await?, &request).await
 }
 

@@ -54,10 +54,20 @@ struct Session {
     csrf_token: Option<String>,
 }
 
-/// Any JSON object. The console keeps its layout in it.
-#[derive(Serialize, Deserialize, ToSchema)]
-#[schema(value_type = Object, examples(json!({"theme": "dark"})))]
+#[derive(Serialize, Deserialize)]
 struct Preferences(Map<String, Value>);
+
+impl ToSchema for Preferences {}
+
+/// By hand, because the derived schema of a bare object loses its example.
+impl utoipa::PartialSchema for Preferences {
+    fn schema() -> utoipa::openapi::RefOr<utoipa::openapi::Schema> {
+        utoipa::openapi::ObjectBuilder::new()
+            .description(Some("Any JSON object. The console keeps its layout in it."))
+            .examples([serde_json::json!({"theme": "dark"})])
+            .into()
+    }
+}
 
 fn describe(identity: &Identity) -> Json<Session> {
     let (name, grant) = (identity.name().to_owned(), identity.grant().clone());

@@ -20,6 +20,7 @@ pub(super) fn routes() -> OpenApiRouter<Centre> {
 /// Whether a network's trace goes to the log.
 #[derive(Serialize, Deserialize, utoipa::ToSchema)]
 #[serde(deny_unknown_fields)]
+#[schema(examples(json!({"on": false})))]
 struct TraceLogging {
     on: bool,
 }
@@ -32,10 +33,7 @@ struct TraceLogging {
     params(TraceFilter),
     responses((status = 200, body = TraceEntry, content_type = "text/event-stream")),
 )]
-async fn follow(
-    centre: Centre,
-    Query(filter): Query<TraceFilter>,
-) -> Result<impl IntoResponse, Problem> {
+async fn follow(centre: Centre, Query(filter): Query<TraceFilter>) -> Result<impl IntoResponse, Problem> {
     let subscription = centre.dcs.trace(filter).await.map_err(refused)?;
     Ok(server_sent(stream::unfold(subscription, |mut subscription| async {
         let entry = subscription.next().await?;
@@ -48,10 +46,7 @@ async fn follow(
     get, path = "/networks/{network}/trace", tag = "Networks",
     responses((status = 200, body = TraceLogging)),
 )]
-async fn logging(
-    centre: Centre,
-    Path(network): Path<NetworkId>,
-) -> Result<Json<TraceLogging>, Problem> {
+async fn logging(centre: Centre, Path(network): Path<NetworkId>) -> Result<Json<TraceLogging>, Problem> {
     Ok(Json(TraceLogging { on: centre.dcs.is_trace_logged(network).await.map_err(refused)? }))
 }
 

@@ -1,6 +1,8 @@
 //! The centre over real sockets, with a DAC that the test plays.
 
 mod dac;
+mod fleet;
+mod operation;
 mod procedures;
 mod refusals;
 

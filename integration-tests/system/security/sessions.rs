@@ -87,10 +87,7 @@ async fn a_user_signs_in_with_a_cookie_that_only_our_own_page_can_use() {
         assert_eq!(answer(sign_in(PASSWORD)).await.0, status);
     }
     let log = succeed(&system, "audit show", "");
-    assert!(
-        log.contains("PUT /password") && !log.contains("phrase") && !log.contains("wrong"),
-        "{log}"
-    );
+    assert!(log.contains("PUT /password") && !log.contains("phrase") && !log.contains("wrong"), "{log}");
 }
 
 #[tokio::test]
