@@ -980,6 +980,26 @@ export interface paths {
     patch?: never;
     trace?: never;
   };
+  "/api/v1/password": {
+    parameters: {
+      query?: never;
+      header?: never;
+      path?: never;
+      cookie?: never;
+    };
+    get?: never;
+    /**
+     * Change the caller's password
+     * @description All the user's sessions end. The answer opens a new one.
+     */
+    put: operations["put_password"];
+    post?: never;
+    delete?: never;
+    options?: never;
+    head?: never;
+    patch?: never;
+    trace?: never;
+  };
   "/api/v1/patches": {
     parameters: {
       query?: never;
@@ -1232,7 +1252,24 @@ export interface paths {
     patch?: never;
     trace?: never;
   };
-  "/api/v1/session/password": {
+  "/api/v1/simulator": {
+    parameters: {
+      query?: never;
+      header?: never;
+      path?: never;
+      cookie?: never;
+    };
+    /** Read the simulator's radios and faults */
+    get: operations["get_simulator"];
+    put?: never;
+    post?: never;
+    delete?: never;
+    options?: never;
+    head?: never;
+    patch?: never;
+    trace?: never;
+  };
+  "/api/v1/simulator/faults": {
     parameters: {
       query?: never;
       header?: never;
@@ -1240,12 +1277,64 @@ export interface paths {
       cookie?: never;
     };
     get?: never;
-    /**
-     * Change the caller's password
-     * @description All the user's sessions end. The answer opens a new one.
-     */
-    put: operations["put_session_password"];
+    put?: never;
+    /** Start a fault in the simulator */
+    post: operations["post_simulator_faults"];
+    /** End every fault in the simulator */
+    delete: operations["delete_simulator_faults"];
+    options?: never;
+    head?: never;
+    patch?: never;
+    trace?: never;
+  };
+  "/api/v1/simulator/radios/{address}/heard": {
+    parameters: {
+      query?: never;
+      header?: never;
+      path?: never;
+      cookie?: never;
+    };
+    /** Fetch what a simulated radio has played since the last such request */
+    get: operations["get_simulator_radios_by_address_heard"];
+    put?: never;
     post?: never;
+    delete?: never;
+    options?: never;
+    head?: never;
+    patch?: never;
+    trace?: never;
+  };
+  "/api/v1/simulator/radios/{address}/messages": {
+    parameters: {
+      query?: never;
+      header?: never;
+      path?: never;
+      cookie?: never;
+    };
+    /** List the messages that a simulated radio has received */
+    get: operations["get_simulator_radios_by_address_messages"];
+    put?: never;
+    post?: never;
+    delete?: never;
+    options?: never;
+    head?: never;
+    patch?: never;
+    trace?: never;
+  };
+  "/api/v1/simulator/radios/{address}/{button}": {
+    parameters: {
+      query?: never;
+      header?: never;
+      path?: never;
+      cookie?: never;
+    };
+    get?: never;
+    put?: never;
+    /**
+     * Press a simulated radio's button
+     * @description The body is that of the simulator's own route: a WAV for `talk`, otherwise JSON or nothing.
+     */
+    post: operations["post_simulator_radios_by_address_by_button"];
     delete?: never;
     options?: never;
     head?: never;
@@ -2396,15 +2485,10 @@ export interface components {
      *     }
      */
     GateChange: {
-      /** @default null */
       forward_to?: components["schemas"]["Address"] | null;
-      /** @default null */
       incoming_calls?: boolean | null;
-      /** @default null */
       incoming_sms?: boolean | null;
-      /** @default null */
       monitoring?: boolean | null;
-      /** @default null */
       ptt_priority?: components["schemas"]["TransmitPriority"] | null;
       /** @description Moves a radio gate to this trunk. It is a number, or the trunk's `id`. */
       trunk?: number | string;
@@ -3189,6 +3273,12 @@ export interface components {
       | {
           token: string;
         };
+    /** @description The radios and faults are the simulator's own objects. */
+    Simulation: {
+      attached: boolean;
+      faults: unknown[];
+      radios: unknown[];
+    };
     /** @description The state after the event numbered `seq`, and before the next. */
     Snapshot: {
       alarms: components["schemas"]["Alarm"][];
@@ -3329,11 +3419,8 @@ export interface components {
      *     }
      */
     TrunkChange: {
-      /** @default null */
       external_groups?: components["schemas"]["GroupId"][] | null;
-      /** @default null */
       incoming_calls?: boolean | null;
-      /** @default null */
       incoming_sms?: boolean | null;
     };
     /** @description The number of a trunk. */
@@ -5920,6 +6007,45 @@ export interface operations {
       507: components["responses"]["InsufficientStorage"];
     };
   };
+  put_password: {
+    parameters: {
+      query?: never;
+      header?: {
+        /** @description Makes the command safe to send again: a repeat within 24 hours gets the first answer. */
+        "Idempotency-Key"?: components["parameters"]["IdempotencyKey"];
+      };
+      path?: never;
+      cookie?: never;
+    };
+    requestBody: {
+      content: {
+        "application/json": components["schemas"]["PasswordChange"];
+      };
+    };
+    responses: {
+      /** @description OK */
+      200: {
+        headers: {
+          [name: string]: unknown;
+        };
+        content: {
+          "application/json": components["schemas"]["Session"];
+        };
+      };
+      400: components["responses"]["BadRequest"];
+      401: components["responses"]["Unauthorized"];
+      403: components["responses"]["Forbidden"];
+      404: components["responses"]["NotFound"];
+      408: components["responses"]["RequestTimeout"];
+      409: components["responses"]["Conflict"];
+      413: components["responses"]["PayloadTooLarge"];
+      422: components["responses"]["UnprocessableEntity"];
+      429: components["responses"]["TooManyRequests"];
+      500: components["responses"]["InternalServerError"];
+      503: components["responses"]["ServiceUnavailable"];
+      507: components["responses"]["InsufficientStorage"];
+    };
+  };
   get_patches: {
     parameters: {
       query?: {
@@ -6589,7 +6715,35 @@ export interface operations {
       507: components["responses"]["InsufficientStorage"];
     };
   };
-  put_session_password: {
+  get_simulator: {
+    parameters: {
+      query?: never;
+      header?: never;
+      path?: never;
+      cookie?: never;
+    };
+    requestBody?: never;
+    responses: {
+      /** @description OK */
+      200: {
+        headers: {
+          [name: string]: unknown;
+        };
+        content: {
+          "application/json": components["schemas"]["Simulation"];
+        };
+      };
+      400: components["responses"]["BadRequest"];
+      401: components["responses"]["Unauthorized"];
+      403: components["responses"]["Forbidden"];
+      404: components["responses"]["NotFound"];
+      413: components["responses"]["PayloadTooLarge"];
+      429: components["responses"]["TooManyRequests"];
+      500: components["responses"]["InternalServerError"];
+      503: components["responses"]["ServiceUnavailable"];
+    };
+  };
+  post_simulator_faults: {
     parameters: {
       query?: never;
       header?: {
@@ -6601,9 +6755,76 @@ export interface operations {
     };
     requestBody: {
       content: {
-        "application/json": components["schemas"]["PasswordChange"];
+        "application/json": unknown;
       };
     };
+    responses: {
+      /** @description Accepted */
+      202: {
+        headers: {
+          [name: string]: unknown;
+        };
+        content: {
+          "application/json": unknown;
+        };
+      };
+      400: components["responses"]["BadRequest"];
+      401: components["responses"]["Unauthorized"];
+      403: components["responses"]["Forbidden"];
+      404: components["responses"]["NotFound"];
+      408: components["responses"]["RequestTimeout"];
+      409: components["responses"]["Conflict"];
+      413: components["responses"]["PayloadTooLarge"];
+      422: components["responses"]["UnprocessableEntity"];
+      429: components["responses"]["TooManyRequests"];
+      500: components["responses"]["InternalServerError"];
+      503: components["responses"]["ServiceUnavailable"];
+      507: components["responses"]["InsufficientStorage"];
+    };
+  };
+  delete_simulator_faults: {
+    parameters: {
+      query?: never;
+      header?: {
+        /** @description Makes the command safe to send again: a repeat within 24 hours gets the first answer. */
+        "Idempotency-Key"?: components["parameters"]["IdempotencyKey"];
+      };
+      path?: never;
+      cookie?: never;
+    };
+    requestBody?: never;
+    responses: {
+      /** @description No Content */
+      204: {
+        headers: {
+          [name: string]: unknown;
+        };
+        content?: never;
+      };
+      400: components["responses"]["BadRequest"];
+      401: components["responses"]["Unauthorized"];
+      403: components["responses"]["Forbidden"];
+      404: components["responses"]["NotFound"];
+      408: components["responses"]["RequestTimeout"];
+      409: components["responses"]["Conflict"];
+      413: components["responses"]["PayloadTooLarge"];
+      422: components["responses"]["UnprocessableEntity"];
+      429: components["responses"]["TooManyRequests"];
+      500: components["responses"]["InternalServerError"];
+      503: components["responses"]["ServiceUnavailable"];
+      507: components["responses"]["InsufficientStorage"];
+    };
+  };
+  get_simulator_radios_by_address_heard: {
+    parameters: {
+      query?: never;
+      header?: never;
+      path: {
+        address: string;
+      };
+      cookie?: never;
+    };
+    requestBody?: never;
     responses: {
       /** @description OK */
       200: {
@@ -6611,7 +6832,77 @@ export interface operations {
           [name: string]: unknown;
         };
         content: {
-          "application/json": components["schemas"]["Session"];
+          "audio/wav": unknown;
+        };
+      };
+      400: components["responses"]["BadRequest"];
+      401: components["responses"]["Unauthorized"];
+      403: components["responses"]["Forbidden"];
+      404: components["responses"]["NotFound"];
+      410: components["responses"]["Gone"];
+      413: components["responses"]["PayloadTooLarge"];
+      416: components["responses"]["RangeNotSatisfiable"];
+      429: components["responses"]["TooManyRequests"];
+      500: components["responses"]["InternalServerError"];
+      503: components["responses"]["ServiceUnavailable"];
+    };
+  };
+  get_simulator_radios_by_address_messages: {
+    parameters: {
+      query?: never;
+      header?: never;
+      path: {
+        address: string;
+      };
+      cookie?: never;
+    };
+    requestBody?: never;
+    responses: {
+      /** @description OK */
+      200: {
+        headers: {
+          [name: string]: unknown;
+        };
+        content: {
+          "application/json": unknown;
+        };
+      };
+      400: components["responses"]["BadRequest"];
+      401: components["responses"]["Unauthorized"];
+      403: components["responses"]["Forbidden"];
+      404: components["responses"]["NotFound"];
+      413: components["responses"]["PayloadTooLarge"];
+      429: components["responses"]["TooManyRequests"];
+      500: components["responses"]["InternalServerError"];
+      503: components["responses"]["ServiceUnavailable"];
+    };
+  };
+  post_simulator_radios_by_address_by_button: {
+    parameters: {
+      query?: never;
+      header?: {
+        /** @description Makes the command safe to send again: a repeat within 24 hours gets the first answer. */
+        "Idempotency-Key"?: components["parameters"]["IdempotencyKey"];
+      };
+      path: {
+        address: components["schemas"]["Address"];
+        button: "talk" | "call" | "answer" | "hangup" | "message" | "callback" | "emergency";
+      };
+      cookie?: never;
+    };
+    requestBody?: {
+      content: {
+        "application/json": unknown;
+      };
+    };
+    responses: {
+      /** @description Accepted */
+      202: {
+        headers: {
+          [name: string]: unknown;
+        };
+        content: {
+          "application/json": unknown;
         };
       };
       400: components["responses"]["BadRequest"];
