@@ -10,5 +10,5 @@ export default defineConfig({
   expect: { timeout: 20_000 },
   reporter: "list",
   testMatch: process.env["R6DC_BENCH"] ? "*.bench.ts" : "*.spec.ts",
-  use: { viewport: { width: 1440, height: 810 }, locale: "en-GB", timezoneId: "UTC" },
+  use: { viewport: { width: 1440, height: 810 }, locale: "en-GB", timezoneId: "UTC", actionTimeout: 30_000 },
 });

@@ -8,7 +8,13 @@ export default defineConfig({
   base: "./",
   cacheDir: "../node_modules/.vite",
   // The content security policy allows no data: addresses.
-  build: { outDir: "../dist", emptyOutDir: true, assetsInlineLimit: 0, chunkSizeWarningLimit: 1500, rolldownOptions: { checks: { moduleLevelDirective: false } } },
+  build: {
+    outDir: "../dist",
+    emptyOutDir: true,
+    assetsInlineLimit: 0,
+    chunkSizeWarningLimit: 1500,
+    rolldownOptions: { checks: { moduleLevelDirective: false } },
+  },
   worker: { format: "es" },
   server: { proxy: { "/api": { target: centre, ws: true } } },
 });

@@ -23,7 +23,7 @@ pub enum Error {
     WrongSecret,
     #[error("too many failed sign-ins; try again in {seconds} s")]
     Throttled { seconds: u64 },
-    #[error("the database failed: {0}")]
+    #[error(transparent)]
     Database(#[from] r6dc_store::Error),
     #[error("cannot make a secret: {0}")]
     Secret(#[from] std::io::Error),

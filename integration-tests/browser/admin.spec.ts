@@ -23,11 +23,16 @@ async function remove(page: Page, name: string) {
   await page.getByRole("dialog").getByRole("button", { name: "Delete" }).click();
 }
 
-const sessionOf = (demo: Demo, token: string) => fetch(`${demo.file.url}/api/v1/session`, { headers: { authorization: `Bearer ${token}` } });
+const sessionOf = (demo: Demo, token: string) =>
+  fetch(`${demo.file.url}/api/v1/session`, { headers: { authorization: `Bearer ${token}` } });
 
 test("the rights that the console shows for each role are the centre's", async ({ demo }) => {
   for (const role of ROLES) {
-    const { token } = await demo.api<Schemas["IssuedToken"]>("POST", "/tokens", { name: role, role, organisations: "all" });
+    const { token } = await demo.api<Schemas["IssuedToken"]>("POST", "/tokens", {
+      name: role,
+      role,
+      organisations: "all",
+    });
     const { rights } = (await (await sessionOf(demo, token)).json()) as Schemas["Session"];
     expect(rights).toEqual(RIGHTS.filter((right) => comesWith(role, right)));
   }
@@ -52,7 +57,11 @@ test("a user is added, changed and deleted, and the audit log tells of it", asyn
   await dialog.getByLabel("Role").selectOption("Supervisor");
   await save();
   await expect(row("desk1")).toContainText("Supervisor");
-  expect(await demo.api("GET", "/users/desk1")).toMatchObject({ role: "supervisor", allow: ["intrusion"], deny: ["replay"] });
+  expect(await demo.api("GET", "/users/desk1")).toMatchObject({
+    role: "supervisor",
+    allow: ["intrusion"],
+    deny: ["replay"],
+  });
   await remove(page, "desk1");
   await expect(row("desk1")).toBeHidden();
 
@@ -79,10 +88,16 @@ test("a token is shown once, works, and is revoked", async ({ page, demo }) => {
   expect((await sessionOf(demo, token)).status).toBe(401);
 });
 
-test("an import names a bad line, is previewed before it changes anything, and exports again", async ({ page, demo }) => {
+test("an import names a bad line, is previewed before it changes anything, and exports again", async ({
+  page,
+  demo,
+}) => {
   const { main, dialog, row } = await open(page, demo, "Directory");
   const radio = await demo.radio();
-  const choose = (csv: string) => dialog.getByLabel("File (CSV").setInputFiles({ name: "radios.csv", mimeType: "text/csv", buffer: Buffer.from(csv) });
+  const choose = (csv: string) =>
+    dialog
+      .getByLabel("File (CSV")
+      .setInputFiles({ name: "radios.csv", mimeType: "text/csv", buffer: Buffer.from(csv) });
   const start = dialog.getByRole("button", { name: "Import" });
   await main.getByRole("button", { name: "Import" }).click();
   await choose("address;alias\n101519001;Žofín 1\n12;Short\n");
@@ -123,7 +138,9 @@ test("a status table is made and edited", async ({ page, demo }) => {
   await screenshots(page, "admin-statuses");
   await save();
   await expect(dialog).toBeHidden();
-  expect(await demo.api("GET", "/status-tables/77")).toMatchObject({ codes: [{ code: 1, label: "Afloat", category: "en_route" }] });
+  expect(await demo.api("GET", "/status-tables/77")).toMatchObject({
+    codes: [{ code: 1, label: "Afloat", category: "en_route" }],
+  });
 });
 
 test("a webhook is added, gets its events, and is deleted", async ({ page, demo }) => {

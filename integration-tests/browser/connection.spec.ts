@@ -5,7 +5,11 @@ import { startProxy } from "./support/proxy";
 
 test.use({ freshDemo: true });
 
-test("behind a proxy, a dead link is shown, and reconnecting resumes listening but not talking", async ({ position, page, demo }) => {
+test("behind a proxy, a dead link is shown, and reconnecting resumes listening but not talking", async ({
+  position,
+  page,
+  demo,
+}) => {
   const proxy = await startProxy(demo.url);
   try {
     await position.open(proxy.url);

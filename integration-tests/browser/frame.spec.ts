@@ -40,15 +40,28 @@ test("a change of language keeps the connection, and no language overflows a tab
   const { positions } = await demo.state();
   const language = (await openScreen(page, "Settings")).page().locator("select:has(option[value=cs])");
   await expectAccessible(page);
-  const connected = { fr: "Centre connecté", es: "Centro conectado", cs: "Středisko připojeno", de: "Leitstelle verbunden" };
+  const connected = {
+    fr: "Centre connecté",
+    es: "Centro conectado",
+    cs: "Středisko připojeno",
+    de: "Leitstelle verbunden",
+  };
   for (const [code, words] of Object.entries(connected)) {
     await language.selectOption(code);
     await expect(page.getByText(words)).toBeVisible();
     await expect(page.locator("html")).toHaveAttribute("lang", code);
-    for (const [width, height] of [[768, 1024], [1024, 768]] as const) {
+    for (const [width, height] of [
+      [768, 1024],
+      [1024, 768],
+    ] as const) {
       await page.setViewportSize({ width, height });
-      const overflowing = await page.locator("html, header, nav a, aside, footer").evaluateAll((parts) =>
-        parts.filter((part) => part.scrollWidth > part.clientWidth).map((part) => `${part.tagName} ${part.textContent.slice(0, 30)}`));
+      const overflowing = await page
+        .locator("html, header, nav a, aside, footer")
+        .evaluateAll((parts) =>
+          parts
+            .filter((part) => part.scrollWidth > part.clientWidth)
+            .map((part) => `${part.tagName} ${part.textContent.slice(0, 30)}`),
+        );
       expect(overflowing, `${code} at ${width}`).toEqual([]);
     }
   }
@@ -69,7 +82,14 @@ test("markup in aliases, channel names and messages stays text on every screen",
   await demo.sim("POST", `/radios/${radio.address}/emergency`);
   await expect(page.getByRole("region", { name: "Alerts" })).toContainText(markup("radio"));
 
-  const shown = { dispatch: "group", units: "radio", messages: "message", history: "message", simulator: "radio", "admin?section=directory": "radio" };
+  const shown = {
+    dispatch: "group",
+    units: "radio",
+    messages: "message",
+    history: "message",
+    simulator: "radio",
+    "admin?section=directory": "radio",
+  };
   for (const [screen, word] of Object.entries(shown)) {
     await page.goto(`${demo.url}/#/${screen}`);
     await expect(page.getByRole("main"), screen).toContainText(markup(word));

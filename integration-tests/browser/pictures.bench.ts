@@ -8,9 +8,9 @@ import { clip } from "./support/speech";
 const FOLDER = process.env["R6DC_SHOTS"] ?? "test-results";
 
 test("pictures", async ({ page, demo }) => {
-  test.setTimeout(600_000);
   const address = (index: number) => demo.file.radios.at(index)?.address ?? "";
-  const press = (index: number, button: string, body?: object) => demo.sim("POST", `/radios/${address(index)}/${button}`, body);
+  const press = (index: number, button: string, body?: object) =>
+    demo.sim("POST", `/radios/${address(index)}/${button}`, body);
   const save = (name: string) => page.screenshot({ path: path.join(FOLDER, `${name}.png`) });
   const radio = await demo.radio();
   const tile = page.getByRole("article", { name: radio.group.name, exact: true });
@@ -25,8 +25,14 @@ test("pictures", async ({ page, demo }) => {
   await expect(tile).toContainText("Receiving");
   await expect(tile).not.toContainText("Receiving");
 
-  for (const screen of ["Units", "Messages", "History", "Network", "Trace", "Simulator", "Settings"]) {
+  for (const screen of await page.locator(".navigation-name").allInnerTexts()) {
     await expect(await openScreen(page, screen)).not.toContainText("Loading");
+    if (screen === "Trace") {
+      await expect(page.getByRole("main")).toContainText("Live");
+      const { id } = await demo.api<{ id: string }>("POST", "/calls", { to: [address(6)] });
+      await page.waitForTimeout(2000);
+      await demo.api("DELETE", `/calls/${id}`);
+    }
     await page.waitForTimeout(1000);
     await save(screen.toLowerCase());
   }

@@ -11,8 +11,8 @@ const TILES = 200;
 const UNITS = 5000;
 const EVENTS_PER_SECOND = 50;
 const SECONDS = 10;
-const ROUNDS = 5;
-const EVENTS_PER_ROUND = 40_000;
+const ROUNDS = 4;
+const EVENTS_PER_ROUND = 20_000;
 
 const CATEGORIES = ["available", "en_route", "on_scene", "busy"] as const;
 
@@ -20,13 +20,23 @@ function unit(n: number): Unit {
   const index = n % UNITS;
   const category = CATEGORIES[(n + Math.floor(n / UNITS)) % CATEGORIES.length] ?? "other";
   const status = { code: 1, label: category, category, time: new Date().toISOString() };
-  return { address: String(101_520_000 + index), alias: `Unit ${index}`, organisation: 1, status, cell: null, activity: null };
+  return {
+    address: String(101_520_000 + index),
+    alias: `Unit ${index}`,
+    organisation: 1,
+    status,
+    cell: null,
+    activity: null,
+  };
 }
 
 /** Stands in for the centre's state, units and events. Everything else is the demo's. */
 function inventTraffic(real: Snapshot) {
   const invented = Array.from({ length: TILES - real.channels.length }, (_, n) => ({
-    ...(real.channels[0] as Channel), id: `main-tg-${1000 + n}`, name: `Group ${n}`, group: 1000 + n,
+    ...(real.channels[0] as Channel),
+    id: `main-tg-${1000 + n}`,
+    name: `Group ${n}`,
+    group: 1000 + n,
   }));
   const units = Array.from({ length: UNITS }, (_, n) => unit(n));
   const answers: Record<string, object> = {
@@ -52,7 +62,8 @@ function inventTraffic(real: Snapshot) {
     intercept: (path: string, response: ServerResponse) => {
       const name = /^\/api\/v1\/(\w+)(\?|$)/.exec(path)?.[1] ?? "";
       if (name === "events") (stream = response).writeHead(200, { "content-type": "text/event-stream" }).write(":\n\n");
-      else if (name in answers) response.setHeader("content-type", "application/json").end(JSON.stringify(answers[name]));
+      else if (name in answers)
+        response.setHeader("content-type", "application/json").end(JSON.stringify(answers[name]));
       return response.headersSent;
     },
     send(count: number) {
@@ -73,11 +84,14 @@ const frameGaps = (page: Page) =>
     const times = [await new Promise<number>(requestAnimationFrame)];
     const end = performance.now() + seconds * 1000;
     while (performance.now() < end) times.push(await new Promise<number>(requestAnimationFrame));
-    return times.slice(1).map((time, index) => time - (times[index] ?? 0)).sort((a, b) => a - b);
+    return times
+      .slice(1)
+      .map((time, index) => time - (times[index] ?? 0))
+      .sort((a, b) => a - b);
   }, SECONDS);
 
 test("200 tiles and 5,000 units", async ({ page, demo, context }) => {
-  test.setTimeout(600_000);
+  test.setTimeout(180_000);
   const traffic = inventTraffic(await demo.state());
   const proxy = await startProxy(demo.url, "", traffic.intercept);
   const browser = await context.newCDPSession(page);
@@ -96,7 +110,12 @@ test("200 tiles and 5,000 units", async ({ page, demo, context }) => {
     clearInterval(sending);
     const busy = (await metrics(browser))("TaskDuration") - before("TaskDuration");
     const gap = (share: number) => Math.round(gaps[Math.floor((gaps.length - 1) * share)] ?? NaN);
-    smoothness[screen] = { "frames/s": Math.round(gaps.length / SECONDS), "median ms": gap(0.5), "p99 ms": gap(0.99), "main thread %": Math.round((100 * busy) / SECONDS) };
+    smoothness[screen] = {
+      "frames/s": Math.round(gaps.length / SECONDS),
+      "median ms": gap(0.5),
+      "p99 ms": gap(0.99),
+      "main thread %": Math.round((100 * busy) / SECONDS),
+    };
     await screenshots(page, `scale-${screen}`);
   }
   console.table(smoothness);
@@ -113,7 +132,12 @@ test("200 tiles and 5,000 units", async ({ page, demo, context }) => {
     await sleep(2000);
     await browser.send("HeapProfiler.collectGarbage");
     const now = await metrics(browser);
-    memory.push({ events: round * EVENTS_PER_ROUND, "heap MB": Math.round(now("JSHeapUsedSize") / 1e5) / 10, nodes: now("Nodes"), listeners: now("JSEventListeners") });
+    memory.push({
+      events: round * EVENTS_PER_ROUND,
+      "heap MB": Math.round(now("JSHeapUsedSize") / 1e5) / 10,
+      nodes: now("Nodes"),
+      listeners: now("JSEventListeners"),
+    });
   }
   console.table(memory);
   traffic.stop();

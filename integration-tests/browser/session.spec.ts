@@ -59,7 +59,10 @@ test("what is offered follows the user's role, without a reload", async ({ demo,
   await expect(page.getByRole("main").getByRole("tab")).toHaveText(["Directory", "Status tables", "Audit log"]);
 });
 
-test("choices follow the user to another position, and a failed reading does not erase them", async ({ page, demo }) => {
+test("choices follow the user to another position, and a failed reading does not erase them", async ({
+  page,
+  demo,
+}) => {
   await demo.api("PUT", "/preferences", { language: "en", kept: [1] });
   await page.route("**/preferences", (route) => route.fulfill({ status: 503 }), { times: 1 });
   await signIn(page, demo);

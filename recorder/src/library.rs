@@ -16,7 +16,7 @@ const MOST_EXPORTED: u32 = 20_000;
 #[derive(Debug, thiserror::Error)]
 #[non_exhaustive]
 pub enum LibraryError {
-    #[error("the database failed: {0}")]
+    #[error(transparent)]
     Database(#[from] r6dc_store::Error),
     #[error("cannot use a recording's file: {0}")]
     File(#[from] io::Error),

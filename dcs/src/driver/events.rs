@@ -158,7 +158,7 @@ mod tests {
     async fn a_subscriber_resumes_while_its_events_are_kept_and_is_told_when_they_are_not() {
         let mut log = EventLog::new(1000);
         for _ in 0..=KEPT {
-            log.append(Event::ChannelRemoved { id: "x".into() });
+            log.append(Event::ChannelRemoved { id: "x".into(), organisations: r6dc_tetrapol::Scope::NONE });
         }
         log.publish();
         let mut oldest = log.reader().starting_after(Some(1001));

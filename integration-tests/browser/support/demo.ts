@@ -24,8 +24,12 @@ export async function startDemo(options: string[] = []) {
   for (const stream of [child.stdout, child.stderr]) stream.on("data", (chunk) => (output += String(chunk)));
   await once(child, "spawn");
   const exited = once(child, "exit");
+  // An interrupted run skips the fixtures' clean-up.
+  const end = () => child.kill("SIGKILL");
+  process.once("exit", end);
   const kill = async () => {
-    child.kill("SIGKILL");
+    process.off("exit", end);
+    end();
     await exited;
     await rm(folder, { recursive: true });
   };

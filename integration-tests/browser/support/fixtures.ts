@@ -70,8 +70,7 @@ export const test = base.extend<Fixtures, { shared: { file?: string; demo?: Demo
   ],
   freshDemo: [false, { option: true }],
   demo: async ({ shared, freshDemo }, use, { file }) => {
-    if (shared.demo && shared.file === file && !freshDemo)
-      await shared.demo.api("PUT", "/preferences", {});
+    if (shared.demo && shared.file === file && !freshDemo) await shared.demo.api("PUT", "/preferences", {});
     else {
       await shared.demo?.stop();
       shared.demo = undefined;

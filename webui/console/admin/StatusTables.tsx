@@ -33,7 +33,10 @@ function StatusDialog({ table, onClose }: { table?: StatusTable; onClose: () => 
     const holder = !table && centre.getState().statusTables.get(String(organisation));
     if (holder) throw new Error(text.listedAlready(holder.name));
     const codes = rows.map((row) => ({ ...row, code: Number(row.code) }));
-    await api.PUT("/status-tables/{organisation}", { params: { path: { organisation: String(organisation) } }, body: { name, codes } });
+    await api.PUT("/status-tables/{organisation}", {
+      params: { path: { organisation: String(organisation) } },
+      body: { name, codes },
+    });
   }
   const categories = Object.entries(text.categories) as [Category, string][];
   return (
@@ -121,7 +124,8 @@ export function StatusTables() {
       name: ({ name }) => name,
       edit: (table) => setEditing({ table }),
       consequence: text.deleteTable,
-      remove: ({ organisation }) => api.DELETE("/status-tables/{organisation}", { params: { path: { organisation: String(organisation) } } }),
+      remove: ({ organisation }) =>
+        api.DELETE("/status-tables/{organisation}", { params: { path: { organisation: String(organisation) } } }),
     }),
   ];
   return (

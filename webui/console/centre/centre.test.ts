@@ -26,7 +26,12 @@ const aliases = () => [...centre.getState().units.values()].map(({ alias }) => a
 
 test("an event that overtakes the reading of the units is not undone by it", async () => {
   const overtaken = new Promise((resolve) => onEvent(resolve));
-  const send = connect(() => overtaken.then(() => [{ address: "1", alias: "old" }, { address: "2", alias: "other" }]));
+  const send = connect(() =>
+    overtaken.then(() => [
+      { address: "1", alias: "old" },
+      { address: "2", alias: "other" },
+    ]),
+  );
   await send({ type: "unit.updated", unit: { address: "1", alias: "new" } });
   await expect.poll(aliases).toEqual(["new", "other"]);
 });

@@ -69,9 +69,7 @@ export async function changePassword(current: string, password: string) {
   // The request itself may need a renewal, which would wait for it.
   await renewSession();
   const init = { method: "PUT", headers: { "content-type": "application/json" } };
-  const change = exchange(
-    new Request(apiUrl("password"), { ...init, body: JSON.stringify({ current, password }) }),
-  );
+  const change = exchange(new Request(apiUrl("password"), { ...init, body: JSON.stringify({ current, password }) }));
   changing = change.catch(() => undefined);
   admit((await (await change).json()) as User);
 }
