@@ -29,7 +29,8 @@ export async function request<Answer>(method: string, route: string, body?: obje
 
 /** The events after that number. A lost connection resumes where it stopped. */
 export async function* events(after: number): AsyncGenerator<Schemas["Event"]> {
-  for (; ; await sleep(1000)) {
+  for (let resumed = false; ; resumed = true) {
+    if (resumed) await sleep(1000);
     // The centre sends a line every second, so silence means a dead link.
     const stop = new AbortController();
     const silence = setTimeout(() => {

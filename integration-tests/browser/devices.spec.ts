@@ -71,7 +71,10 @@ test("the level test plays the dispatcher's voice back, and transmits nothing", 
   await expectAccessible(page);
 });
 
-test("a hidden console whose timers have stood still for an hour is connected, and rings", async ({ position, page }) => {
+test("a hidden console whose timers have stood still for an hour is connected, and rings", async ({
+  position,
+  page,
+}) => {
   await page.clock.install();
   await position.open();
   await page.evaluate(() => {

@@ -106,7 +106,7 @@ export class Demo {
     return (answer === "" ? undefined : JSON.parse(answer)) as Answer;
   }
 
-  async request(url: string, init?: RequestInit & { headers?: Record<string, string> }) {
+  async request(url: string, init?: Omit<RequestInit, "headers"> & { headers?: Record<string, string> }) {
     const headers = { ...init?.headers, authorization: `Bearer ${this.file.token}` };
     const response = await fetch(url, { ...init, headers });
     if (!response.ok) throw new Error(`${url}: ${response.status} ${await response.text()}`);

@@ -32,7 +32,7 @@ export async function tapLoudspeaker(page: Page) {
       }
       return connect.call(this, to);
     });
-    const play = Reflect.get(HTMLMediaElement.prototype, "play") as (this: HTMLMediaElement) => Promise<void>;
+    const play = Reflect.get(HTMLMediaElement.prototype, "play");
     const tapped = new WeakSet<HTMLMediaElement>();
     HTMLMediaElement.prototype.play = function (this: HTMLMediaElement) {
       const tap = taps.get(this.sinkId);

@@ -54,7 +54,11 @@ function Marks({ channel: { id, encrypted, manual_key, merged_into, joined } }: 
       {patched && <Mark icon={Link2} label={text.patched} />}
       {merged_into !== null && <Mark icon={GitMerge} label={text.merged} />}
       {encrypted && (
-        <Mark className="tile-secure" icon={manual_key ? LockKeyhole : Lock} label={manual_key ? text.manualKey : text.encrypted} />
+        <Mark
+          className="tile-secure"
+          icon={manual_key ? LockKeyhole : Lock}
+          label={manual_key ? text.manualKey : text.encrypted}
+        />
       )}
       {/* Only a gate in the channel learns whether it is encrypted. */}
       {!encrypted && joined && <Mark icon={LockOpen} label={text.clear} />}

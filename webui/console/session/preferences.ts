@@ -56,7 +56,7 @@ async function save() {
 
 function saveAfter(delay: number) {
   clearTimeout(timer);
-  timer = setTimeout(() => (saving = saving.then(save)), delay);
+  timer = setTimeout(() => void (saving = saving.then(save)), delay);
 }
 
 const pause = (ms: number) => new Promise((resolve) => setTimeout(resolve, ms));
