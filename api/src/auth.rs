@@ -58,7 +58,7 @@ pub(crate) async fn admit(
     let caller =
         credentials::recognise(&guard.keyring, &method, request.headers()).await.map_err(challenge)?;
     let caller = Caller::new(caller, credentials::client(request.extensions()).address);
-    let Some(access) = access else { return Err(access::no_such_method(pattern)) };
+    let Some(access) = access else { return Err(access::no_such_method(method.as_str(), pattern)) };
     let record = access::is_audited(&method, pattern, access)
         .then(|| Record::begin(&guard.audit, &caller, &mut request));
     request.extensions_mut().insert(caller.clone());

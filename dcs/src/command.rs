@@ -58,8 +58,8 @@ pub enum Command {
     Release(ChannelId),
     /// 5.6.5, for a channel or a call.
     ManualKey(ChannelId, ManualKey),
-    /// 5.8.4. Gives the emergency. All but `Acknowledge` may wait for the network.
-    Emergency(EmergencyId, EmergencyAction),
+    /// 5.8.4, by the named dispatcher. Gives the emergency. All but `Acknowledge` may wait for the network.
+    Emergency(EmergencyId, EmergencyAction, String),
     /// 5.9.3. Gives the message at once.
     Send(NewMessage),
     /// 5.6.1

@@ -219,7 +219,7 @@ impl Dcs {
             Command::Callback(id, ..) => {
                 owner(&|it| it.callback(*id).is_some()).ok_or(Refusal::UnknownCallback(*id))
             }
-            Command::Emergency(id, _) => {
+            Command::Emergency(id, ..) => {
                 owner(&|it| it.has_emergency(*id)).ok_or(Refusal::UnknownEmergency(*id))
             }
             Command::UpdateScan(id, _)

@@ -299,7 +299,13 @@ pub struct EmergencyView {
     /// When the radio last signalled. A new signal also takes back `acknowledged`.
     pub signalled: Timestamp,
     pub acknowledged: Option<Timestamp>,
+    /// The dispatcher who acted on it first.
+    pub acknowledged_by: Option<String>,
     pub ended: Option<Timestamp>,
+    /// The DAC's mark on the last signal.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    #[schema(nullable = false)]
+    pub serial: Option<Serial>,
     /// Who may see it, besides the users of all organisations.
     #[serde(default)]
     #[schema(required = true)]

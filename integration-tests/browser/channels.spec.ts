@@ -2,7 +2,7 @@ import { expect, type Page } from "@playwright/test";
 import { expectAccessible, screenshots } from "./support/console";
 import { recordLoudspeaker } from "./support/devices";
 import { test } from "./support/fixtures";
-import { DISPATCHER_SPEECH, expectSpeech, Position, RADIO_SPEECH } from "./support/position";
+import { DISPATCHER_SPEECH, DRAIN_MS, expectSpeech, Position, RADIO_SPEECH } from "./support/position";
 import { RATE, trimmed } from "./support/speech";
 
 const button = (name: string) => ["button", { name, exact: true }] as const;
@@ -46,8 +46,9 @@ test("mute, mute of the rest and volume change what is heard, and activity shows
   const loudness = async () => {
     const heard = await recordLoudspeaker(page, async () => {
       await radio.press("talk", RADIO_SPEECH.wav);
-      await expect(tile.getByRole("meter")).not.toHaveAttribute("aria-valuenow", "0");
+      await expect(tile).toContainText("Receiving");
       await expect(tile).not.toContainText("Receiving");
+      await page.waitForTimeout(DRAIN_MS);
     });
     return heard.reduce((most, sample) => Math.max(most, Math.abs(sample)), 0);
   };

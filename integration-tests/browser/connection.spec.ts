@@ -70,7 +70,7 @@ test("a console that reconnects matches one that is freshly opened", async ({ pa
 
 test("a lost network raises a banner and an alarm, which go when it is back", async ({ page, demo }) => {
   await signIn(page, demo);
-  await demo.sim("POST", "/faults", { kind: "i3_down" });
+  await demo.sim("POST", "/faults", { kind: "i3_down", seconds: 600 });
   const banner = page.getByRole("alert").filter({ hasText: "link down" });
   await expect(banner).toBeVisible();
   await page.getByRole("button", { name: /\d alarm/ }).click();

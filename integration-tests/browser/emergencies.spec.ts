@@ -34,7 +34,7 @@ test("an emergency alarms two positions, is joined at one, and is cleared at bot
   await expectLoudspeaker(other, true, ALARM_SECONDS);
 
   await button(banner(page), "Join").click();
-  await expect(banner(other)).toContainText("Taken");
+  await expect(banner(other)).toContainText(`Taken by ${(await demo.api<{ name: string }>("GET", "/session")).name}`);
   await expectLoudspeaker(other, false, ALARM_SECONDS);
   await page.keyboard.down("Space");
   await expect.poll(() => demo.onAir()).toEqual([expect.stringMatching(/-ec-1$/)]);

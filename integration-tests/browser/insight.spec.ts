@@ -6,7 +6,8 @@ import { test } from "./support/fixtures";
 test("a radio played with the microphone is recorded, found, replayed and exported", async ({ page, demo }) => {
   await signIn(page, demo);
   await expect.poll(async () => (await demo.state()).channels.some(({ joined }) => joined)).toBe(true);
-  const main = await openScreen(page, "Simulator");
+  const main = page.getByRole("main");
+  await openScreen(page, "Simulator");
   await main.getByLabel("Text, or a status number").fill("<b>Hydrant</b> is dry");
   await main.getByRole("button", { name: "Send" }).click();
   await expect(page.getByText("Audio ready")).toBeVisible();
@@ -35,7 +36,8 @@ test("a radio played with the microphone is recorded, found, replayed and export
 
 test("the chart follows one call, and shows its fields", async ({ page, demo }) => {
   await signIn(page, demo);
-  const main = await openScreen(page, "Trace");
+  const main = page.getByRole("main");
+  await openScreen(page, "Trace");
   await expect(main.getByText("Live", { exact: true })).toBeVisible();
   const call = await demo.api<{ id: string }>("POST", "/calls", { to: ["101730001"] });
   await expect(main.getByRole("button", { name: /DAC_ALERTING/ })).toBeVisible();
@@ -54,7 +56,8 @@ test("the chart follows one call, and shows its fields", async ({ page, demo }) 
 
 test("the tree sets a gate, and shows a fault that the simulator's panel starts", async ({ page, demo }) => {
   await signIn(page, demo);
-  const main = await openScreen(page, "Network");
+  const main = page.getByRole("main");
+  await openScreen(page, "Network");
   const gate = main.getByRole("listitem", { name: "Gate 16" });
   await gate.getByRole("button").click();
   await page.getByRole("menuitem", { name: "Settings" }).click();

@@ -45,7 +45,7 @@ test("a user signs in, changes the password and works on, until the account is r
   await expect(page.getByText("Centre connected")).toBeVisible();
 
   await demo.api("DELETE", "/users/desk1");
-  await expect(page.getByRole("alert")).toContainText("Your session has ended");
+  await expect(page.getByRole("alert").filter({ hasText: "Your session has ended" })).toBeVisible();
   await expect(page.getByRole("navigation")).toBeHidden();
 });
 

@@ -55,7 +55,8 @@ impl Rig {
         let database = r6dc_store::Database::for_tests().await;
         let folder = Folder::new(root.path().join("audio"));
         assert_eq!(folder.list_pending().unwrap(), []);
-        let library = Library { own: None, folder: folder.clone(), index: Index(database), ledger: Arc::default() };
+        let library =
+            Library { own: None, folder: folder.clone(), index: Index(database), ledger: Arc::default() };
         let (sender, reports) = mpsc::unbounded_channel();
         let reporter = || Reporter::new(sender.clone());
         Self {

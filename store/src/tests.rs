@@ -17,7 +17,8 @@ async fn empty_location(folder: &TempDir, name: &str) -> Location {
 async fn values_come_back_as_they_went_in_and_a_dropped_transaction_leaves_nothing() {
     let database = Database::for_tests().await;
     let echo = sql("SELECT $1, $2, $3, $4, $5").bind(i64::MIN).bind("é'); --\0").bind(vec![0, 255]);
-    let row: (i64, String, Vec<u8>, Option<String>, Json<String>) = echo.bind(None::<&str>).bind(Json("\0")).one(&database).await.unwrap();
+    let row: (i64, String, Vec<u8>, Option<String>, Json<String>) =
+        echo.bind(None::<&str>).bind(Json("\0")).one(&database).await.unwrap();
     assert_eq!(
         row,
         (i64::MIN, "é'); --\u{fffd}".to_owned(), vec![0u8, 255], None::<String>, Json("\0".to_owned()))

@@ -182,10 +182,11 @@ pub(super) fn is_audited(method: &Method, pattern: &str, access: Access) -> bool
     }
 }
 
-pub(super) fn no_such_method(pattern: &str) -> Response {
+pub(super) fn no_such_method(method: &str, pattern: &str) -> Response {
     let methods: Vec<_> = TABLE.iter().filter(|row| row.1 == pattern).map(|row| row.0).collect();
     let methods = methods.join(", ");
-    let problem = Problem::new(StatusCode::METHOD_NOT_ALLOWED, format!("{pattern} takes only {methods}"));
+    let problem =
+        Problem::new(StatusCode::METHOD_NOT_ALLOWED, format!("{pattern} takes {methods}, not {method}"));
     ([(header::ALLOW, methods)], problem).into_response()
 }
 

@@ -16,7 +16,10 @@ use super::{
     page::{Page, Paging},
     problems::{not_found, refused},
 };
-use crate::openapi::{PageOf, PageQuery};
+use crate::{
+    auth::Caller,
+    openapi::{PageOf, PageQuery},
+};
 
 pub(super) fn routes() -> OpenApiRouter<Centre> {
     OpenApiRouter::new()
@@ -57,8 +60,12 @@ async fn show(centre: Centre, Path(id): Path<String>) -> Result<Json<EmergencyVi
     post, path = "/emergencies/{id}/accept", tag = "Emergencies",
     responses((status = 200, body = EmergencyView)),
 )]
-async fn accept(centre: Centre, Path(id): Path<String>) -> Result<Json<EmergencyView>, Problem> {
-    act(&centre, &id, EmergencyAction::Accept).await.map(Json)
+async fn accept(
+    centre: Centre,
+    caller: Caller,
+    Path(id): Path<String>,
+) -> Result<Json<EmergencyView>, Problem> {
+    act(&centre, &caller, &id, EmergencyAction::Accept).await.map(Json)
 }
 
 /// Refuse an emergency that needs a reply
@@ -68,8 +75,12 @@ async fn accept(centre: Centre, Path(id): Path<String>) -> Result<Json<Emergency
     post, path = "/emergencies/{id}/refuse", tag = "Emergencies",
     responses((status = 200, body = EmergencyView)),
 )]
-async fn refuse(centre: Centre, Path(id): Path<String>) -> Result<Json<EmergencyView>, Problem> {
-    act(&centre, &id, EmergencyAction::Refuse).await.map(Json)
+async fn refuse(
+    centre: Centre,
+    caller: Caller,
+    Path(id): Path<String>,
+) -> Result<Json<EmergencyView>, Problem> {
+    act(&centre, &caller, &id, EmergencyAction::Refuse).await.map(Json)
 }
 
 /// Mark an emergency as seen
@@ -79,8 +90,12 @@ async fn refuse(centre: Centre, Path(id): Path<String>) -> Result<Json<Emergency
     post, path = "/emergencies/{id}/acknowledge", tag = "Emergencies",
     responses((status = 200, body = EmergencyView)),
 )]
-async fn acknowledge(centre: Centre, Path(id): Path<String>) -> Result<Json<EmergencyView>, Problem> {
-    act(&centre, &id, EmergencyAction::Acknowledge).await.map(Json)
+async fn acknowledge(
+    centre: Centre,
+    caller: Caller,
+    Path(id): Path<String>,
+) -> Result<Json<EmergencyView>, Problem> {
+    act(&centre, &caller, &id, EmergencyAction::Acknowledge).await.map(Json)
 }
 
 /// Close an emergency
@@ -91,13 +106,23 @@ async fn acknowledge(centre: Centre, Path(id): Path<String>) -> Result<Json<Emer
     post, path = "/emergencies/{id}/clear", tag = "Emergencies",
     responses((status = 200, body = EmergencyView)),
 )]
-async fn clear(centre: Centre, Path(id): Path<String>) -> Result<Json<EmergencyView>, Problem> {
-    act(&centre, &id, EmergencyAction::Clear).await.map(Json)
+async fn clear(
+    centre: Centre,
+    caller: Caller,
+    Path(id): Path<String>,
+) -> Result<Json<EmergencyView>, Problem> {
+    act(&centre, &caller, &id, EmergencyAction::Clear).await.map(Json)
 }
 
 /// An open emergency does not need the database.
-async fn act(centre: &Centre, id: &str, action: EmergencyAction) -> Result<EmergencyView, Problem> {
-    match centre.dcs.submit(Command::Emergency(id.parse().map_err(not_found)?, action)).await {
+async fn act(
+    centre: &Centre,
+    caller: &Caller,
+    id: &str,
+    action: EmergencyAction,
+) -> Result<EmergencyView, Problem> {
+    let command = Command::Emergency(id.parse().map_err(not_found)?, action, caller.name().to_owned());
+    match centre.dcs.submit(command).await {
         Err(Refusal::UnknownEmergency(_)) => match history::find::<EmergencyView>(centre, id).await? {
             // Two dispatchers may clear it at once.
             emergency if action == EmergencyAction::Clear && !emergency.is_open() => Ok(emergency),

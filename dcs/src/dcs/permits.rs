@@ -24,7 +24,7 @@ impl Dcs {
                 let callback = networks.find_map(|it| it.callback(id));
                 seen(own, callback.map(|it| &it.organisations), Refusal::UnknownCallback(id))?;
             }
-            &Command::Emergency(id, _) => {
+            &Command::Emergency(id, ..) => {
                 let emergency = networks.find_map(|it| it.emergency(id));
                 seen(own, emergency.map(|it| &it.organisations), Refusal::UnknownEmergency(id))?;
             }

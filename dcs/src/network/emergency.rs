@@ -1,6 +1,6 @@
 //! Emergencies (5.8.4). One stays open until a dispatcher ends it, whatever happens to its channel or the link.
 
-use r6dc_r6::i3::{Cause, Service};
+use r6dc_r6::i3::{Cause, Serial, Service};
 use r6dc_tetrapol::{Address, CellId, GroupCall, OrganisationId, Scope};
 
 use super::{
@@ -37,19 +37,27 @@ impl Network {
     }
 
     pub(super) fn restore_emergency(&mut self, cx: &Context, emergency: EmergencyView) {
+        self.serials.is_new(emergency.serial);
         self.timers.start(Timer::Decision(emergency.id), cx.now + DECISION);
         self.emergencies.edit_or_insert(emergency.id, || emergency);
     }
 
     /// DAC_SIGNALLING_IND. A radio has one open emergency, which a new signal brings to notice again.
-    pub(super) fn raise(&mut self, cx: &mut Context, alarm: Alarm, needs_reply: bool) {
+    pub(super) fn raise(
+        &mut self,
+        cx: &mut Context,
+        alarm: Alarm,
+        needs_reply: bool,
+        serial: Option<Serial>,
+    ) {
         let id = self.record(cx, alarm);
         self.clearing.remove(&id);
         let channel = self.emergencies.get(&id).and_then(|it| self.channels.get(it.channel.as_ref()?));
         let undecided = needs_reply && !channel.is_some_and(Channel::is_listed);
         let Some(emergency) = self.emergencies.edit(&id) else { return };
         emergency.signalled = cx.wall_time();
-        emergency.acknowledged = None;
+        emergency.serial = serial;
+        (emergency.acknowledged, emergency.acknowledged_by) = (None, None);
         if undecided {
             emergency.state = EmergencyState::Pending;
             emergency.needs_reply = true;
@@ -89,7 +97,9 @@ impl Network {
             raised: cx.wall_time(),
             signalled: cx.wall_time(),
             acknowledged: None,
+            acknowledged_by: None,
             ended: None,
+            serial: None,
             organisations: Scope::NONE,
         });
         if matches!(alarm.kind, EmergencyKind::SingleSite | EmergencyKind::Crisis) {
@@ -155,9 +165,11 @@ impl Network {
         ticket: Ticket,
         id: EmergencyId,
         action: EmergencyAction,
+        dispatcher: String,
     ) -> Result<(), Refusal> {
         let emergency = self.emergencies.edit(&id).ok_or(Refusal::UnknownEmergency(id))?;
         emergency.acknowledged.get_or_insert(cx.wall_time());
+        emergency.acknowledged_by.get_or_insert(dispatcher);
         let EmergencyView { address, cell, organisation, state, channel, .. } = emergency.clone();
         match (action, cell.zip(organisation).filter(|_| state == EmergencyState::Pending)) {
             (EmergencyAction::Acknowledge, _) | (EmergencyAction::Accept, None) => Ok(()),

@@ -2,7 +2,9 @@
 
 use std::collections::{BTreeMap, VecDeque};
 
-use r6dc_r6::i3::{Cause, DcsMessage, ListClass, ListEntry, Service, TrunkId, TrunkInfo};
+use r6dc_r6::i3::{
+    Access, Cause, DcsMessage, ListClass, ListEntry, OpenChannelInfo, Service, TrunkId, TrunkInfo,
+};
 use r6dc_tetrapol::{CoverageId, GroupCall, GroupId, Talkgroup};
 
 use super::{
@@ -133,10 +135,17 @@ impl Network {
             }
             ListClass::OpenChannel | ListClass::EmergencyChannel => self.relist(id, class, calls),
         }
-        for info in open {
-            if let Some(channel) = self.channels.edit(&self.id_of(GroupCall::OpenChannel(info.id))) {
-                channel.info = Some(info);
-            }
+        open.into_iter().for_each(|info| self.describe_open_channel(id, info));
+    }
+
+    /// A radio trunk's list lags by seconds, and may still give the groups, and so the owners, of an earlier set-up.
+    fn describe_open_channel(&mut self, trunk: TrunkId, info: OpenChannelInfo) {
+        let id = self.id_of(GroupCall::OpenChannel(info.id));
+        let by_line = |trunk| self.handler_of(trunk).is_some_and(|handler| handler.access == Access::Line);
+        let outranked = !by_line(trunk)
+            && self.channels.get(&id).is_some_and(|channel| channel.trunks.keys().copied().any(by_line));
+        if !outranked && let Some(channel) = self.channels.edit(&id) {
+            channel.info = Some(info);
         }
     }
 

@@ -53,8 +53,8 @@ impl Network {
             Command::ResumeScan(id) => self.resume_scan(&id).map(done),
             Command::Release(id) => self.release_channel(cx, ticket, &id).map(done),
             Command::ManualKey(id, key) => self.set_manual_key(&id, key.modifier).map(done),
-            Command::Emergency(id, action) => {
-                self.act_on(cx, ticket, id, action).map(|()| About::Emergency(id))
+            Command::Emergency(id, action, dispatcher) => {
+                self.act_on(cx, ticket, id, action, dispatcher).map(|()| About::Emergency(id))
             }
             Command::Send(new) => self.accept_message(cx, new).map(About::Message),
             Command::ResetGate(_, gate) => self.reset_on_request(cx, gate).map(done),

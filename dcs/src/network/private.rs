@@ -192,6 +192,7 @@ impl Network {
                 cx,
                 Alarm { address, kind: EmergencyKind::Call, cell: None, organisation: None },
                 false,
+                None,
             );
         }
     }

@@ -47,6 +47,7 @@ impl Network {
                 organisation,
                 priority,
                 needs_reply,
+                serial,
                 ..
             } => {
                 let kind = match signalling {
@@ -61,7 +62,7 @@ impl Network {
                 }
                 if kind != EmergencyKind::Call || priority == CallPriority::Emergency {
                     let alarm = Alarm { address, kind, cell: Some(cell), organisation: Some(organisation) };
-                    self.raise(cx, alarm, needs_reply && kind != EmergencyKind::Call);
+                    self.raise(cx, alarm, needs_reply && kind != EmergencyKind::Call, serial);
                 }
             }
             DacMessage::EmergencyNotification { cell, address, .. } => {

@@ -273,7 +273,7 @@ fn c6_1_4_with_every_circuit_dead_messages_and_emergency_replies_still_go() {
     region.ask(Command::Send(from(json!({"to": FIRE, "text": "Use your phone"})))).unwrap();
     region.until("the message", |region| region.texts(MessageState::Sent) == ["Use your phone"]);
     let emergency = region.emergency(AMBULANCE, EmergencyState::Pending);
-    region.ask(Command::Emergency(emergency.id, EmergencyAction::Accept)).unwrap();
+    region.ask(Command::Emergency(emergency.id, EmergencyAction::Accept, "ann".into())).unwrap();
     assert_eq!(region.count("DCS_EMERGENCY_SETUP_ACK"), 1);
     region.run(5);
     assert_eq!(region.count("DCS_DEFAULT_CALL_ENTER"), 0);

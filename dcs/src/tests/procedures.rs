@@ -4,7 +4,10 @@ use std::time::Duration;
 
 use jiff::Timestamp;
 use proptest::{prelude::*, test_runner::RngSeed};
-use r6dc_r6::i3::{DacMessage, DcsMessage, GateId, HandlerId, Signalling, StatusContent, TrunkId};
+use r6dc_r6::i3::{
+    DacMessage, DcsMessage, GateId, HandlerId, ListClass, ListEntry, OpenChannelInfo, Signalling,
+    StatusContent, TrunkId,
+};
 use r6dc_swmi::{Action, Fault};
 use r6dc_tetrapol::{CallPriority, SystemMode};
 use serde_json::{Value, json};
@@ -138,11 +141,11 @@ fn c5_8_4_emergencies_are_answered_joined_and_cleared_with_every_gate_busy() {
         let mut region = Region::new(json!({}));
         region.occupy_every_gate();
         let emergency = region.emergency(radio, state);
-        region.ask(Command::Emergency(emergency.id, EmergencyAction::Accept)).unwrap();
+        region.ask(Command::Emergency(emergency.id, EmergencyAction::Accept, "ann".into())).unwrap();
         region.until("its channel", |region| region.hears_emergency_of(radio));
         let channel = region.emergency_of(radio).unwrap().channel.unwrap();
         assert_eq!(
-            region.ask(Command::Emergency(emergency.id, EmergencyAction::Clear)).unwrap()["state"],
+            region.ask(Command::Emergency(emergency.id, EmergencyAction::Clear, "ann".into())).unwrap()["state"],
             "cleared"
         );
         region.until("the channel to go", |region| region.channel(channel.as_str()).is_none());
@@ -159,7 +162,8 @@ fn c5_8_4_3_a_release_spares_an_emergency_that_is_signalled_meanwhile() {
         if !has_left {
             region.occupy_every_gate();
         }
-        let ticket = region.dcs.submit(region.now, Command::Emergency(first.id, EmergencyAction::Clear));
+        let ticket =
+            region.dcs.submit(region.now, Command::Emergency(first.id, EmergencyAction::Clear, "ann".into()));
         let (cell, address) = (first.cell.unwrap(), address(POLICE));
         let news = DacMessage::EmergencyNotification { handler: HandlerId::MIN, cell, address };
         region.dcs.handle_message(region.now, &"n".into(), news);
@@ -188,8 +192,69 @@ fn c5_8_4_2_1_an_emergency_that_the_network_has_forgotten_can_be_cleared() {
     };
     region.dcs.handle_message(region.now, &"n".into(), signal);
     let id = region.emergency_of(AMBULANCE).unwrap().id;
-    assert_eq!(region.ask(Command::Emergency(id, EmergencyAction::Accept)).unwrap_err().code(), "conflict");
-    assert_eq!(region.ask(Command::Emergency(id, EmergencyAction::Clear)).unwrap()["state"], "cleared");
+    assert_eq!(
+        region.ask(Command::Emergency(id, EmergencyAction::Accept, "ann".into())).unwrap_err().code(),
+        "conflict"
+    );
+    assert_eq!(
+        region.ask(Command::Emergency(id, EmergencyAction::Clear, "ann".into())).unwrap()["state"],
+        "cleared"
+    );
+}
+
+#[test]
+fn c5_8_4_who_took_an_emergency_outlives_a_restart_but_not_a_new_signal() {
+    let mut region = Region::new(json!({}));
+    let signal = |region: &mut Region, serial: u32| {
+        let signal = DacMessage::SignallingInd {
+            trunk: TrunkId::MIN,
+            signalling: Signalling::EmergencyChannel,
+            address: address(FIRE),
+            cell: from(json!(1)),
+            organisation: from(json!(1)),
+            priority: CallPriority::Emergency,
+            needs_reply: false,
+            serial: from(json!(serial)),
+        };
+        region.dcs.handle_message(region.now, &"n".into(), signal);
+        region.emergency_of(FIRE).unwrap()
+    };
+    let id = signal(&mut region, 1).id;
+    for dispatcher in ["ann", "bob"] {
+        region.ask(Command::Emergency(id, EmergencyAction::Acknowledge, dispatcher.into())).unwrap();
+    }
+    let emergencies = vec![region.emergency_of(FIRE).unwrap()];
+    region.dcs = Dcs::new(region.now, Timestamp::UNIX_EPOCH, region.config.clone(), 0);
+    region.dcs.restore(region.now, Saved { emergencies, ..Saved::default() });
+    region.connect();
+    assert_eq!(signal(&mut region, 1).acknowledged_by.as_deref(), Some("ann"));
+    let anew = signal(&mut region, 2);
+    assert_eq!((anew.id, anew.acknowledged, anew.acknowledged_by), (id, None, None));
+}
+
+#[test]
+fn c5_7_5_a_late_list_of_a_radio_trunk_does_not_change_an_open_channels_groups() {
+    let mut region = Region::new(json!({}));
+    region.ask(Command::OpenChannel(from(json!({"number": 1, "groups": [302]})))).unwrap();
+    let network = json!(region.dcs.state().networks[0]);
+    let with = |list: &str, key: &str, value: &Value| {
+        network[list].as_array().unwrap().iter().find(|it| it[key] == *value).unwrap()["id"].clone()
+    };
+    let trunk = with("trunks", "handler", &with("handlers", "access", &json!("radio")));
+    let earlier = OpenChannelInfo {
+        id: from(json!(1)),
+        priority: CallPriority::Routine,
+        groups: from(json!([102])),
+        merging: false,
+    };
+    let late = DacMessage::SortedListInd {
+        trunk: TrunkId::new(trunk.as_str().unwrap().parse().unwrap()).unwrap(),
+        class: ListClass::OpenChannel,
+        entries: vec![ListEntry::OpenChannel(earlier)],
+    };
+    region.dcs.handle_message(region.now, &"n".into(), late);
+    let channel = region.dcs.state().channels.into_iter().find(|it| it.id.as_str() == "n-oc-1").unwrap();
+    assert_eq!(json!(channel.groups), json!([302]));
 }
 
 #[test]

@@ -1973,6 +1973,8 @@ export interface components {
     Emergency: {
       /** Format: date-time */
       acknowledged: string | null;
+      /** @description The dispatcher who acted on it first. */
+      acknowledged_by: string | null;
       address: components["schemas"]["Address"];
       alias: string | null;
       cell: components["schemas"]["CellId"] | null;
@@ -1988,6 +1990,8 @@ export interface components {
       organisations: components["schemas"]["Scope"];
       /** Format: date-time */
       raised: string;
+      /** @description The DAC's mark on the last signal. */
+      serial?: components["schemas"]["Serial"];
       /**
        * Format: date-time
        * @description When the radio last signalled. A new signal also takes back `acknowledged`.
@@ -3115,7 +3119,12 @@ export interface components {
           /** @enum {string} */
           type: "meters";
         };
-    /** @description Any JSON object. The console keeps its layout in it. */
+    /**
+     * @description Any JSON object. The console keeps its layout in it.
+     * @example {
+     *       "theme": "dark"
+     *     }
+     */
     Preferences: Record<string, unknown>;
     /**
      * @description An error (RFC 9457).

@@ -17,16 +17,9 @@ import { text } from "./strings";
 function Progress({ emergency }: { emergency: Emergency }) {
   if (emergency.state === "pending") return text.pending;
   if (emergency.acknowledged === null) return text.untaken;
-  const by = "acknowledged_by" in emergency ? emergency.acknowledged_by : null;
   return (
     <>
-      {typeof by === "string" ? (
-        <>
-          {text.takenBy} <bdi>{by}</bdi>
-        </>
-      ) : (
-        text.taken
-      )}
+      {text.takenBy} <bdi>{emergency.acknowledged_by}</bdi>
       {" · "}
       <Time at={emergency.acknowledged} />
     </>
