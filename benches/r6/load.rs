@@ -33,15 +33,19 @@ impl Load {
         }
     }
 
-    /// One call that fails spoils the run.
+    /// A busy radio is dialled again. Any other failure spoils the run.
     pub fn handle_event(&mut self, event: &Event) -> Result<()> {
         match event {
             Event::CallUpdated { call } if call.state == CallState::Connected => {
                 self.to_hang_up.extend(self.connected.insert(call.id).then_some(call.id));
             }
             Event::CallUpdated { call } if call.state == CallState::Ended => {
-                let normal = call.cause.as_ref().is_some_and(|cause| cause.code == "call_over");
-                ensure!(self.connected.remove(&call.id) && normal, "a call failed: {call:?}");
+                let ended_with = |code| call.cause.as_ref().is_some_and(|cause| cause.code == code);
+                match self.connected.remove(&call.id) {
+                    // The radio's last call is still being released, over another gate's line.
+                    false if ended_with("called_terminal_busy") => self.to_dial += 1,
+                    connected => ensure!(connected && ended_with("call_over"), "a call failed: {call:?}"),
+                }
                 self.in_progress -= 1;
                 self.idle_radios.extend(&call.to);
             }

@@ -9,6 +9,28 @@ use tokio::net::UdpSocket;
 use crate::harness::{Clip, Part, System, eventually, id};
 
 #[tokio::test]
+async fn a_patch_joins_talkgroups_of_two_networks() {
+    let (mut main, mut east) = (System::new().await, System::new().await);
+    let second = format!("\n[[network]]\nid = 'east'\ndac = '{}'\n", east.address(Part::Dac));
+    main.edit(Part::Centre, |text| text + &second);
+    east.start(Part::Network).await;
+    east.start(Part::Dac).await;
+    main.start_all().await;
+    let (here, there) = (main.radio(), east.outsider());
+    main.centre.has("channels", json!({"id": "east-tg-301", "available": true})).await;
+    let patch = main.create("patches", json!({"channels": [here.channel, "east-tg-301"]})).await;
+    main.centre.shows(&format!("/api/v1/patches/{patch}"), json!({"waiting": []})).await;
+
+    let [up, down] = [Clip::FROM_RADIO, Clip::FROM_DISPATCHER].map(Clip::load);
+    here.say(&up).await;
+    there.hears(&up).await;
+    main.falls_quiet().await;
+    there.say(&down).await;
+    here.hears(&down).await;
+    assert!(main.outsider().heard_nothing().await, "the same number in another network is another group");
+}
+
+#[tokio::test]
 async fn a_patch_carries_speech_both_ways_without_echo_and_survives_a_crash() {
     let mut system = System::running().await;
     let (fire, police, medic) = (system.radio(), system.outsider(), system.radio_on("101620001", 201));
