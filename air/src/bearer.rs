@@ -8,7 +8,7 @@ use r6dc_tetrapol::{CallPriority, CellId, ranged_id};
 use self::radio::{Airwaves, Burst};
 use crate::{
     VoiceFrame,
-    message::{EndToEnd, Tsdu, VoiceControl},
+    message::{Cause, EndToEnd, Tsdu, VoiceControl},
 };
 
 ranged_id!(
@@ -53,6 +53,8 @@ pub enum Tpdu {
     Data(Tsdu),
     /// DR: closes it. Without a TSDU it is X_EMPTY.
     Disconnect(Option<Tsdu>),
+    /// A CR or DT whose TSDU cannot be read (4.3.3). To send one is to play a later version.
+    Unreadable(Cause),
 }
 
 /// What a voice channel carries (PAS 0001-3-4, 4.2).

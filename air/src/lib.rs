@@ -7,6 +7,7 @@ pub mod frame;
 pub mod link;
 pub mod message;
 pub mod monitor;
+pub mod security;
 pub mod terminal;
 pub mod transport;
 pub mod vocoder;

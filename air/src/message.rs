@@ -10,6 +10,7 @@ mod fields;
 mod group_list;
 mod lsdu;
 mod neighbours;
+mod services;
 mod system_info;
 mod tsdu;
 
@@ -22,5 +23,6 @@ pub use fields::Fields;
 pub use group_list::{GroupList, OpenChannelEntry, TalkGroupEntry};
 pub use lsdu::{EndToEnd, TalkerAddress, VoiceControl};
 pub use neighbours::{Neighbour, Neighbours};
+pub use services::{DataChannel, DataProfile, DeliveredKey, Polling, ShortDatagram, Standing};
 pub use system_info::{CellDetails, ConnectedCell, IsolatedCell, RadioParameters, SystemInfo};
 pub use tsdu::Tsdu;

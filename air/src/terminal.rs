@@ -3,12 +3,15 @@
 mod circuit;
 mod command;
 mod config;
+mod data;
 mod directory;
 mod event;
 mod group;
+mod management;
 mod private_call;
 mod registration;
 mod request;
+mod roaming;
 mod selection;
 
 use std::{collections::VecDeque, time::Instant};
@@ -25,18 +28,20 @@ use self::{
     selection::Selection,
 };
 pub use self::{
-    command::{Availability, CallRequest, Command, MessagePolicy, OutgoingMessage, Refusal, Request},
+    command::{Availability, CallRequest, Command, MessagePolicy, OutgoingMessage, Packet, Refusal, Request},
     config::{Access, Role, TerminalConfig, TerminalTimers},
+    data::{DataService, ReceivedData},
     directory::{Directory, OpenChannel},
-    event::{Event, IncomingCall, PttRefusal, TransmitEnd},
+    event::{Event, IncomingCall, Notice, PttRefusal, TransmitEnd},
 };
 use crate::{
     bearer::{ConnectionRef, Downlink, Tpdu, Uplink},
-    message::{Cause, MailId, ShortMessage, Tsdu},
+    message::{Cause, MailId, ShortMessage, Standing, Tsdu},
 };
 
 /// The network repeats only the delivery in hand, so a short memory is enough.
 const REMEMBERED_MAIL: usize = 16;
+const DATA_TSAP: u8 = 5;
 
 /// A terminal without I/O. After any `handle_*`, drain `poll_transmit` and `poll_event`.
 #[derive(Debug)]
@@ -51,6 +56,14 @@ pub struct Terminal {
     cell_mode: SystemMode,
     /// As the user was last told.
     mode: SystemMode,
+    standing: Standing,
+    /// It ignores the cell's registration class (5.3.5.3).
+    is_forced: bool,
+    /// Otherwise its next registration is a full one (5.3.1).
+    has_registered: bool,
+    keys: management::Keys,
+    data: data::Data,
+    roaming: roaming::Roaming,
     directory: Directory,
     selection: Selection,
     groups: Groups,
@@ -80,6 +93,12 @@ impl Terminal {
             registration: Registration::NoLink,
             link_deadline: None,
             t730: None,
+            standing: Standing::Enabled,
+            is_forced: false,
+            has_registered: false,
+            keys: management::Keys::default(),
+            data: data::Data::default(),
+            roaming: roaming::Roaming::default(),
             directory: Directory::default(),
             cell_mode: SystemMode::Normal,
             mode: SystemMode::Normal,
@@ -127,6 +146,10 @@ impl Terminal {
     /// The bearer is ready: the terminal attaches to its cell and registers.
     pub fn handle_link_up(&mut self, now: Instant) {
         self.handle_link_down(now);
+        // 5.3.3.3: switching off and on lets it try again.
+        if self.standing == Standing::ServiceDisabled {
+            self.standing = Standing::Enabled;
+        }
         self.registration = Registration::Listening;
         self.link_deadline = Some(now + self.config.timers.link_silence);
         self.uplink.push_back(Uplink::Attach(self.config.cell));
@@ -169,6 +192,18 @@ impl Terminal {
             }
             Command::SetManualKey(modifier) => self.set_manual_key(modifier),
             Command::HideIdentity(hidden) => self.hidden = hidden,
+            Command::Datagram { to, value } => return self.send_datagram(to, value),
+            Command::ConnectDataTerminal(connected) => self.data.has_data_terminal = connected,
+            Command::SetReport(report) => self.data.report = Some(report),
+            Command::SetPolling(polling) => {
+                self.data.polling = polling;
+                self.attach();
+            }
+            Command::ReportFault(cause) => self.check_service().map(|()| self.report_fault(cause))?,
+            Command::AcceptSpeechRequest(address) => {
+                self.check_service()?;
+                self.uplink.push_back(Uplink::Short(Tsdu::UPriorityGrpWaiting { address }));
+            }
         }
         Ok(())
     }
@@ -192,6 +227,15 @@ impl Terminal {
             }
             Downlink::Connection(reference, Tpdu::Request { priority, tsdu }) => {
                 self.on_request(now, reference, priority, tsdu);
+            }
+            // 4.3.3 (a)
+            Downlink::Connection(reference, Tpdu::Unreadable(cause)) => self.abort(reference, cause),
+            Downlink::Connection(
+                reference,
+                Tpdu::Data(tsdu @ (Tsdu::DTkkMoreDelivery { .. } | Tsdu::DKeyEndDelivery { .. })),
+            ) => self.on_authenticated_key(now, reference, &tsdu),
+            Downlink::Connection(reference, Tpdu::Data(Tsdu::DDataMsgDown { data })) => {
+                self.on_packet(reference, data)
             }
             Downlink::Connection(reference, tpdu) if self.registration.uses(reference) => {
                 self.on_registration_tpdu(now, tpdu);
@@ -225,6 +269,7 @@ impl Terminal {
         self.request_timeout(now);
         self.group_timeout(now);
         self.scan_timeout(now);
+        self.data_timeout(now);
         self.circuit_timeout(now);
     }
 
@@ -245,6 +290,7 @@ impl Terminal {
             self.request.as_ref().map(|request| request.deadline),
             self.groups.deadline(),
             self.selection.deadline(),
+            self.data.periodic.map(|(_, next)| next),
             self.circuit.deadline(),
         ])
     }
@@ -252,7 +298,17 @@ impl Terminal {
     fn on_datagram(&mut self, now: Instant, tsdu: Tsdu) {
         match tsdu {
             Tsdu::DSystemInfo { info } => self.on_system_info(now, &info),
+            Tsdu::DNeighbouringCell { neighbours } => self.roaming.neighbours = neighbours,
+            Tsdu::DEcchDescription { main_is_excluded, count } => {
+                self.on_ecch_description(now, main_is_excluded, count.into())
+            }
+            Tsdu::DForcedRegistration { calling_adr } => {
+                self.is_forced |= calling_adr == self.config.address && !self.is_registered()
+            }
             _ if !matches!(self.registration, Registration::Registered) => {}
+            Tsdu::DChannelInit {} => self.on_channel_init(),
+            tsdu if tsdu.tsap() == DATA_TSAP => self.on_data_datagram(tsdu),
+            tsdu @ Tsdu::DHookOnInvitation { .. } => self.on_data_datagram(tsdu),
             Tsdu::DCallWaiting { reference, priority } => self.on_call_waiting(now, reference, priority),
             Tsdu::DReturn { cause } => self.on_return(now, cause),
             tsdu => self.on_group_datagram(now, tsdu),
@@ -276,8 +332,9 @@ impl Terminal {
             Tsdu::DInformationDelivery { talkgroups } => {
                 self.update_directory(now, |directory| directory.set_delivered(talkgroups));
             }
-            // 4.3.3 (a)
-            _ => return self.abort(reference, Cause::TSDU_UNKNOWN),
+            Tsdu::DDataRequest { valid_rt, .. } => return self.on_data_request(reference, &valid_rt),
+            Tsdu::DCallSwitch { valid_rt } => return self.on_call_switch(reference, &valid_rt),
+            tsdu => return self.on_order(now, reference, tsdu),
         }
         self.send(reference, Tpdu::Confirm);
     }
@@ -297,6 +354,7 @@ impl Terminal {
     /// Whether a transaction can be opened.
     fn check_service(&self) -> Result<(), Refusal> {
         match self.registration {
+            _ if self.standing != Standing::Enabled => Err(Refusal::Disabled),
             Registration::Registered => Ok(()),
             Registration::Isolated { .. } => Err(Refusal::WrongMode),
             _ => Err(Refusal::NotRegistered),

@@ -39,6 +39,15 @@ fn new_codec() -> Box<Codec2> {
     Box::new(Codec2::new(Codec2Mode::MODE_3200))
 }
 
+/// Repairs a frame, changes the codec's bits, and protects them again.
+pub(crate) fn transform(
+    frame: &VoiceFrame,
+    change: impl FnOnce([u8; 8]) -> Option<[u8; 8]>,
+) -> Option<VoiceFrame> {
+    let changed = change(protection::recover(frame)?.to_be_bytes())?;
+    Some(protection::protect(Parameters::from_be_bytes(changed)))
+}
+
 /// Codes the speech of one talker.
 pub struct Encoder {
     codec: Box<Codec2>,

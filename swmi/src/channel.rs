@@ -29,14 +29,17 @@ impl TryFrom<f64> for BitErrorRate {
 }
 
 /// What a radio's path does to its frames, in both directions. The default is perfect.
-#[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize, Deserialize)]
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize, Deserialize, utoipa::ToSchema)]
 #[serde(default, deny_unknown_fields)]
 #[non_exhaustive]
 pub struct ChannelQuality {
+    #[schema(value_type = f64)]
     pub bit_error_rate: BitErrorRate,
     /// The mean time from the end of one fade to the next. Without it there are none.
+    #[schema(value_type = Option<f64>)]
     pub fade_every: Option<Seconds>,
     /// The mean length of a fade, in which every bit is noise.
+    #[schema(value_type = f64)]
     pub fade_length: Seconds,
     /// Out of coverage, nothing is received at either end.
     pub coverage: bool,

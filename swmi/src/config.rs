@@ -2,6 +2,7 @@
 
 use std::net::{Ipv4Addr, SocketAddr};
 
+use r6dc_air::message::Polling;
 use r6dc_service::{
     Seconds, Token,
     config::{self, ConfigError, Validate, check_unique},
@@ -9,7 +10,10 @@ use r6dc_service::{
 use r6dc_tetrapol::{Address, CellId, GroupId};
 use serde::{Deserialize, Serialize};
 
-use crate::{ChannelQuality, Service, network::NetworkConfig};
+use crate::{
+    ChannelQuality, Service,
+    network::{NetworkConfig, RegistrationClass},
+};
 
 /// A commented `network.toml` for a small region. It is valid once [`TOKEN_PLACEHOLDER`] is replaced.
 pub const EXAMPLE: &str = include_str!("../network.toml");
@@ -97,10 +101,25 @@ pub struct RadioConfig {
     pub bearer: Bearer,
     #[serde(default)]
     pub channel: ChannelQuality,
+    #[serde(default)]
+    pub registration_class: RegistrationClass,
+    /// It may use experimental cells.
+    #[serde(default)]
+    pub experimental: bool,
+    /// In an emergency it opens its cell's channel itself.
+    #[serde(default)]
+    pub local_emergency: bool,
+    /// It fails every authentication.
+    #[serde(default)]
+    pub wrong_key: bool,
+    /// Another than the network's record makes its registration fail.
+    pub serial: Option<u32>,
+    #[serde(default)]
+    pub polling: Polling,
 }
 
 /// How a simulated radio reaches the network.
-#[derive(Debug, Clone, Copy, Default, PartialEq, Eq, Deserialize, Serialize)]
+#[derive(Debug, Clone, Copy, Default, PartialEq, Eq, Deserialize, Serialize, utoipa::ToSchema)]
 #[serde(rename_all = "snake_case")]
 pub enum Bearer {
     /// Frames on its cell's channels.
@@ -140,6 +159,9 @@ impl RadioConfig {
         };
         if self.count == 0 || self.addresses().count() < self.count.into() {
             return invalid("count", "give 1 or more, with every address within nine digits".into());
+        }
+        if self.serial.is_some_and(|serial| serial > 99_999_999) {
+            return invalid("serial", "it has at most eight digits".into());
         }
         match network.cells.iter().find(|config| config.id == cell) {
             None => return invalid("cell", format!("there is no cell {cell}; add it to network.cell")),

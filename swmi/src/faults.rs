@@ -8,6 +8,7 @@ use std::{
 
 use r6dc_tetrapol::{CellId, SystemMode};
 use serde::{Deserialize, Serialize};
+use utoipa::ToSchema;
 
 use crate::network::NetworkConfig;
 
@@ -16,7 +17,7 @@ const MOST_FAULTS: usize = 256;
 
 /// Without `gate` or `cell`, a fault strikes them all.
 // The empty braces make serde refuse stray fields.
-#[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize, Deserialize)]
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize, Deserialize, ToSchema)]
 #[serde(tag = "kind", rename_all = "snake_case", deny_unknown_fields)]
 pub enum Fault {
     /// 6.1.1
@@ -30,7 +31,11 @@ pub enum Fault {
     /// 6.1.5
     GateNetworkDown { gate: Option<u16> },
     /// 6.2
-    Fallback { mode: SystemMode, cell: Option<CellId> },
+    Fallback {
+        #[schema(value_type = String, pattern = "^fbm(1|2|31|32)$")]
+        mode: SystemMode,
+        cell: Option<CellId>,
+    },
 }
 
 impl Fault {
@@ -74,9 +79,10 @@ impl TryFrom<String> for FaultId {
     }
 }
 
-#[derive(Debug, Clone, Copy, PartialEq, Serialize)]
+#[derive(Debug, Clone, Copy, PartialEq, Serialize, ToSchema)]
 #[non_exhaustive]
 pub struct ActiveFault {
+    #[schema(value_type = String)]
     pub id: FaultId,
     #[serde(flatten)]
     pub fault: Fault,

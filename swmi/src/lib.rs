@@ -6,8 +6,10 @@
 mod channel;
 mod clips;
 mod config;
+mod controls;
 mod faults;
 pub mod network;
+mod place;
 mod radio;
 mod recording;
 mod server;
@@ -17,13 +19,16 @@ pub mod wav;
 
 pub use self::{
     channel::{BitErrorRate, ChannelQuality},
-    clips::{Service, Speech},
+    clips::{CodedSpeech, Service, Speech},
     config::{AnswerConfig, Bearer, Config, EXAMPLE, RadioConfig, TOKEN_PLACEHOLDER, TrafficConfig},
+    controls::ChannelChange,
     faults::{ActiveFault, Fault, FaultError, FaultId},
+    place::Place,
     radio::{
-        Action, CallState, CallStatus, EmergencyState, RadioError, RadioStatus, ReceivedMessage, Selection,
+        Action, CallState, CallStatus, Destination, EmergencyState, RadioError, RadioStatus, ReceivedData,
+        ReceivedMessage, Selection,
     },
     recording::record,
-    server::{Handle, Server, Stopped},
+    server::{Handle, Server, Stopped, openapi_document},
     simulator::Simulator,
 };

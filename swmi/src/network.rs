@@ -4,36 +4,46 @@
 
 mod broadcast;
 mod config;
+mod datagrams;
 mod emergency;
 mod floor;
 mod group_call;
 mod implicit;
+mod keys;
 mod links;
 mod mail;
 mod mode;
 mod open_channel;
+mod operator;
+mod orders;
+mod packets;
+mod pool;
 mod private_call;
 mod registration;
 mod request;
+mod resources;
 mod session;
+mod status;
 #[cfg(test)]
 mod tests;
+mod trunking;
 
 use std::{
-    collections::{BTreeMap, BTreeSet},
+    collections::{BTreeMap, BTreeSet, VecDeque},
     time::Instant,
 };
 
 use r6dc_air::{
     bearer::{ChannelId, Downlink, Tpdu, Tti, Uplink},
-    message::{Cause, Tsdu},
-    terminal::MessagePolicy,
+    message::{Cause, Standing, Tsdu},
+    terminal::{DataService, MessagePolicy},
 };
-use r6dc_tetrapol::{Address, CallPriority, CellId, CoverageId, OpenChannelId};
+use r6dc_tetrapol::{Address, CallPriority, CellId, CoverageId, GroupCall, OpenChannelId};
 
 pub use self::config::{
-    CellConfig, CoverageConfig, EmergencyHandling, FunctionConfig, GroupConfig, NetworkConfig, NetworkTimers,
-    OpenChannelConfig, OrganisationConfig, SubscriberConfig,
+    AddressFormat, CellConfig, CoverageConfig, DataChannels, EmergencyHandling, FunctionConfig, GroupConfig,
+    KeyNumber, ListConfig, NetworkConfig, NetworkTimers, OpenChannelConfig, OrganisationConfig, Quota,
+    RegistrationClass, Retention, SubscriberConfig, Trunking, TrunkingPriority, UserPriority,
 };
 pub(crate) use self::session::TRAFFIC_SCRAMBLING;
 use self::{
@@ -41,6 +51,11 @@ use self::{
     private_call::{CallId, PrivateCall},
     registration::Subscriber,
     session::Sessions,
+};
+pub use self::{
+    operator::{Operation, OperationError},
+    pool::Tally,
+    status::{CellStatus, DataRecord, SubscriberStatus},
 };
 
 /// Why a link must be closed.
@@ -83,6 +98,15 @@ pub struct Network {
     last_taken: BTreeMap<Address, request::Taken>,
     calls: BTreeMap<CallId, PrivateCall>,
     next_call: CallId,
+    changes: VecDeque<(resources::Change, pool::Holder, CellId)>,
+    /// The activations that wait for a channel in the cell that asked.
+    queued: BTreeMap<(GroupCall, CellId), Sender>,
+    recent_until: BTreeMap<GroupCall, Instant>,
+    /// How many terminals of a cell prefer a communication (PAS 0001-1-3, table 11).
+    preferences: BTreeMap<(GroupCall, CellId), usize>,
+    keys: keys::Keys,
+    transfers: BTreeMap<Address, packets::Transfer>,
+    datagrams: datagrams::Datagrams,
     timers: Timers,
 }
 
@@ -96,6 +120,12 @@ enum Timer {
     Activation(ChannelId),
     Emergency(Address),
     Call(CallId),
+    Queued(GroupCall, CellId),
+    Order(Address),
+    Renewal,
+    Transfer(Address),
+    Datagram(u16),
+    Poll(Address),
 }
 
 #[derive(Debug, Default)]
@@ -145,7 +175,7 @@ impl Network {
         timers.set(Timer::GroupList, now);
         let mut network = Self {
             started: now,
-            cells: config.cells.iter().map(|cell| (cell.id, cell.into())).collect(),
+            cells: config.cells.iter().map(|cell| (cell.id, mode::Cell::new(cell, &config))).collect(),
             coverages: config
                 .coverages
                 .iter()
@@ -166,6 +196,13 @@ impl Network {
             last_mail: config.first_mail_id,
             calls: BTreeMap::new(),
             next_call: CallId::default(),
+            changes: VecDeque::new(),
+            queued: BTreeMap::new(),
+            recent_until: BTreeMap::new(),
+            preferences: BTreeMap::new(),
+            keys: keys::Keys::new(config.first_mail_id.into()),
+            transfers: BTreeMap::new(),
+            datagrams: datagrams::Datagrams::default(),
             timers,
             config,
         };
@@ -173,7 +210,17 @@ impl Network {
         network.open_channels = open
             .map(|it| (it.id, network.plan_open_channel(it, CallPriority::Routine, Vec::new())))
             .collect();
+        for (id, cells) in
+            network.open_channels.iter().map(|(id, it)| (*id, it.cells.clone())).collect::<Vec<_>>()
+        {
+            network.hold_channels(now, GroupCall::OpenChannel(id), &cells);
+        }
+        network.settle(now);
         network
+    }
+
+    pub fn config(&self) -> &NetworkConfig {
+        &self.config
     }
 
     /// Gives a new terminal's link its identity; `None` when all are taken.
@@ -198,6 +245,7 @@ impl Network {
     pub fn close_link(&mut self, now: Instant, tti: Tti) {
         self.deregister(now, tti);
         self.links.close(tti);
+        self.settle(now);
     }
 
     /// On an error the caller closes the link.
@@ -218,11 +266,20 @@ impl Network {
             (
                 Uplink::Connection(
                     reference,
-                    Tpdu::Request { tsdu: Tsdu::URegistrationReq { host_adr, .. }, .. },
+                    Tpdu::Request {
+                        tsdu: Tsdu::URegistrationReq { host_adr, serial_nb, complete_reg, status, .. },
+                        ..
+                    },
                 ),
                 _,
             ) => {
-                self.register(now, tti, cell, reference, host_adr);
+                let request =
+                    registration::Application { serial: serial_nb, is_full: complete_reg != 0, status };
+                self.register(now, Sender { tti, address: host_adr, cell }, reference, request);
+            }
+            // 4.3.3 (d)
+            (Uplink::Connection(reference, Tpdu::Unreadable(cause)), _) => {
+                self.links.refuse(tti, reference, cause)
             }
             (Uplink::Connection(reference, Tpdu::Request { .. }), None) => {
                 self.links.refuse(tti, reference, Cause::CALLER_UNKNOWN);
@@ -230,8 +287,18 @@ impl Network {
             (Uplink::Connection(reference, Tpdu::Request { priority, tsdu }), Some(from)) => {
                 self.on_request(now, from, reference, priority, tsdu);
             }
-            (Uplink::Connection(reference, _), _) if self.links.is_order(tti, reference) => {
-                self.links.complete_order(tti, reference);
+            (Uplink::Connection(reference, tpdu), from) if self.links.is_order(tti, reference) => {
+                match from
+                    .filter(|from| self.subscriber(from.address).is_ok_and(|it| it.orders.uses(reference)))
+                {
+                    Some(from) => self.on_order_tpdu(now, from, reference, tpdu),
+                    None => self.links.complete_order(tti, reference, None),
+                }
+            }
+            (Uplink::Connection(reference, tpdu), Some(from))
+                if self.transfers.get(&from.address).is_some_and(|it| it.connection == reference) =>
+            {
+                self.on_transfer_tpdu(now, from, tpdu);
             }
             (Uplink::Connection(reference, _), _) if self.links.is_delivery(tti, reference) => {
                 if let Some(delivery) = self.links.complete_delivery(tti) {
@@ -249,6 +316,7 @@ impl Network {
             (Uplink::Short(tsdu), Some(from)) => self.on_short(now, from, tsdu),
             _ => {}
         }
+        self.settle(now);
         Ok(())
     }
 
@@ -259,9 +327,16 @@ impl Network {
                 Timer::GroupList => self.broadcast_group_lists(now),
                 Timer::Frame => self.on_frame(now),
                 Timer::Activation(channel) => self.repeat_activation(now, channel),
-                Timer::Emergency(address) => self.decide_emergency(address, true),
+                Timer::Emergency(address) => self.decide_emergency(now, address, true),
                 Timer::Call(id) => self.call_timeout(now, id),
+                Timer::Queued(call, cell) => self.give_up_activation(call, cell, Cause::NO_RESOURCES),
+                Timer::Order(address) => self.order_timeout(now, address),
+                Timer::Renewal => self.keys.finish_renewal(),
+                Timer::Transfer(address) => self.transfer_timeout(address),
+                Timer::Datagram(reference) => self.datagram_timeout(now, reference),
+                Timer::Poll(address) => self.poll(now, address),
             }
+            self.settle(now);
         }
     }
 
@@ -277,13 +352,33 @@ impl Network {
     fn on_short(&mut self, now: Instant, from: Sender, tsdu: Tsdu) {
         match tsdu {
             Tsdu::UDetach { .. } => self.deregister(now, from.tti),
-            Tsdu::UGroupActivation { group } => self.activate_group(now, from, group),
-            Tsdu::UEchActivation { cell } => self.activate_emergency_channel(now, from, cell),
-            Tsdu::UAttach { requests_messages: true, .. } => {
-                self.attach(from.address, MessagePolicy::Requested)
+            Tsdu::UGroupActivation { group } | Tsdu::UPriorityGrpActivation { group } => {
+                self.activate_group(now, from, group)
             }
-            Tsdu::UAttach { allows_messages: true, .. } => self.attach(from.address, MessagePolicy::Allowed),
-            Tsdu::UAttach { .. } => self.attach(from.address, MessagePolicy::Barred),
+            Tsdu::UEchActivation { cell } => self.ask_activation(now, from, GroupCall::Emergency(cell)),
+            Tsdu::UAttach { polling, allows_messages, requests_messages, preferred } => {
+                self.declare(now, from, preferred, polling);
+                self.attach(
+                    from.address,
+                    match (requests_messages, allows_messages) {
+                        (true, _) => MessagePolicy::Requested,
+                        (_, true) => MessagePolicy::Allowed,
+                        _ => MessagePolicy::Barred,
+                    },
+                );
+            }
+            _ if self.subscriber(from.address).is_ok_and(|it| it.standing != Standing::Enabled) => {
+                self.resume_orders(now, from.address)
+            }
+            Tsdu::UFastEmergency {} => self.raise_emergency(now, from, None),
+            Tsdu::UPriorityGrpWaiting { address } => self.accept_speech_request(from, address),
+            Tsdu::UChannelInitAck {} => self.on_channel_initialised(now, from.address),
+            Tsdu::UExplicitShortData { to, value } | Tsdu::UFbm31ExplicitShortData { to, value } => {
+                self.on_short_data(now, from, to, value)
+            }
+            Tsdu::UBroadcastAccepted { reference } => self.on_broadcast_accepted(from, reference),
+            Tsdu::UPollData { report } => self.on_report(now, from, DataService::Polled, report),
+            Tsdu::UPeriodicData { report } => self.on_report(now, from, DataService::Periodic, report),
             Tsdu::UCallAccepted { reference } => self.on_waiting_answer(now, from.address, reference, true),
             Tsdu::UCallRejected { reference } => self.on_waiting_answer(now, from.address, reference, false),
             _ => {}

@@ -6,6 +6,7 @@ mod interface;
 mod loudspeaker;
 mod requests;
 mod talker;
+mod trace;
 
 use std::{
     collections::VecDeque,
@@ -14,16 +15,19 @@ use std::{
 
 use r6dc_air::{
     bearer::{Downlink, Uplink},
-    terminal::{Command, Terminal, TerminalConfig},
+    message::Key,
+    security::Secret,
+    terminal::{Command, Notice, Terminal, TerminalConfig},
 };
 use r6dc_service::{Seconds, earliest};
 use r6dc_tetrapol::{Address, CellId, GroupCall, GroupId, SystemMode, Talkgroup};
 
 pub use self::interface::{
-    Action, CallState, CallStatus, EmergencyState, RadioError, RadioStatus, ReceivedMessage, Selection,
+    Action, CallState, CallStatus, Destination, EmergencyState, RadioError, RadioStatus, ReceivedData,
+    ReceivedMessage, Selection,
 };
-use self::{loudspeaker::Loudspeaker, requests::Requests, talker::Talker};
-use crate::{Bearer, ChannelQuality, Config, RadioConfig, Service, wav};
+use self::{loudspeaker::Loudspeaker, requests::Requests, talker::Talker, trace::Trace};
+use crate::{Bearer, ChannelQuality, Config, Place, RadioConfig, Service, wav};
 
 #[derive(Debug, Default)]
 struct Reception {
@@ -31,6 +35,15 @@ struct Reception {
     alias: Option<String>,
     hidden: bool,
     frames: usize,
+}
+
+#[derive(Debug, Default)]
+struct Display {
+    refusal: Option<String>,
+    encrypted: bool,
+    notice: Option<Notice>,
+    press_failure: Option<String>,
+    heard: u64,
 }
 
 /// A transmission that a radio heard to its end.
@@ -46,7 +59,8 @@ pub(crate) struct Radio {
     terminal: Terminal,
     service: Service,
     pabx: bool,
-    cell: CellId,
+    place: Option<Place>,
+    is_in_range: bool,
     bearer: Bearer,
     centre: Address,
     callback_status: u8,
@@ -71,23 +85,40 @@ pub(crate) struct Radio {
     loudspeaker: Loudspeaker,
     heard: VecDeque<Heard>,
     inbox: VecDeque<ReceivedMessage>,
+    data: VecDeque<ReceivedData>,
+    display: Display,
+    pub trace: Option<Trace>,
 }
 
 impl Radio {
-    pub fn new(address: Address, radio: &RadioConfig, config: &Config) -> Self {
+    pub fn new(now: Instant, address: Address, radio: &RadioConfig, config: &Config) -> Self {
         let bearer = if radio.is_on_air(&config.network) { Bearer::Radio } else { Bearer::Line };
         let mut terminal = match bearer {
             Bearer::Radio => TerminalConfig::on_radio(address, radio.cell),
             Bearer::Line => TerminalConfig::new(address, radio.cell),
         };
         terminal.alias = radio.alias_of(address);
+        terminal.registration_class = radio.registration_class.get();
+        (terminal.experimental, terminal.local_emergency) = (radio.experimental, radio.local_emergency);
+        terminal.serial = radio.serial.unwrap_or(terminal.serial);
+        if radio.wrong_key {
+            terminal.personal_key = Secret([0; 16]);
+        }
         // The longest recording must fit in one transmission, with its flush.
         terminal.timers.t600 = Seconds::from_secs(wav::LONGEST_SECONDS + 5);
+        let mut terminal = Terminal::new(terminal);
+        let place = config.network.sites().find(|(cell, ..)| *cell == radio.cell).map(|(_, site, _)| site);
+        let settings = [Command::ConnectDataTerminal(true), Command::SetPolling(radio.polling)];
+        for setting in settings.into_iter().chain(place.map(|place| Command::SetReport(place.report()))) {
+            // A setting is never refused.
+            let _ = terminal.handle_command(now, setting);
+        }
         Self {
-            terminal: Terminal::new(terminal),
+            terminal,
             service: radio.service,
             pabx: config.network.subscriber(address).is_some_and(|subscriber| subscriber.pabx),
-            cell: radio.cell,
+            place,
+            is_in_range: true,
             bearer,
             centre: config.centre,
             callback_status: config.callback_status,
@@ -109,6 +140,9 @@ impl Radio {
             loudspeaker: Loudspeaker::default(),
             heard: VecDeque::new(),
             inbox: VecDeque::new(),
+            data: VecDeque::new(),
+            display: Display::default(),
+            trace: None,
         }
     }
 
@@ -138,8 +172,23 @@ impl Radio {
         self.bearer == Bearer::Radio
     }
 
+    /// As it is here and now.
     pub fn channel(&self) -> ChannelQuality {
-        self.channel
+        ChannelQuality { coverage: self.channel.coverage && self.is_in_range, ..self.channel }
+    }
+
+    pub fn place(&self) -> Option<Place> {
+        self.place
+    }
+
+    /// Its cell, and the control channel that it uses there.
+    pub fn site(&self) -> (CellId, u8) {
+        (self.terminal.cell(), self.terminal.control_channel())
+    }
+
+    /// Whether waiting could make it ready.
+    pub fn is_barred(&self) -> bool {
+        self.display.refusal.is_some() || self.terminal.is_held_back()
     }
 
     pub fn has_link(&self) -> bool {
@@ -161,9 +210,9 @@ impl Radio {
             address: self.address(),
             service: self.service,
             pabx: self.pabx,
-            cell: self.cell,
+            cell: self.terminal.cell(),
             bearer: self.bearer,
-            channel: self.channel(),
+            channel: self.channel,
             power: self.power,
             registered: self.terminal.is_registered(),
             mode: self.terminal.mode(),
@@ -183,11 +232,41 @@ impl Radio {
             hidden: self.hidden,
             manual_key: self.manual_key,
             auto_answer: self.auto_answer,
+            position: self.place,
+            control_channel: self.terminal.control_channel(),
+            standing: self.terminal.standing(),
+            refusal: self.display.refusal.clone(),
+            groups: self.terminal.directory().groups().collect(),
+            keys: self
+                .terminal
+                .keys()
+                .filter(|key| *key == Key::numbered(key.key_index))
+                .map(|key| key.key_index)
+                .collect(),
+            encrypted: self.display.encrypted,
+            notice: self.display.notice,
+            request: self.requests.outcome(),
+            press_failure: self.display.press_failure.clone(),
+            heard: self.display.heard,
         }
     }
 
     pub fn messages(&self) -> Vec<ReceivedMessage> {
         self.inbox.iter().cloned().collect()
+    }
+
+    pub fn data(&self) -> Vec<ReceivedData> {
+        self.data.iter().cloned().collect()
+    }
+
+    pub fn handle_place(&mut self, now: Instant, place: Place, levels: &[(CellId, i16)]) {
+        self.place = Some(place);
+        let _ = self.terminal.handle_command(now, Command::SetReport(place.report()));
+        if self.power {
+            self.terminal.handle_measurements(now, levels);
+        }
+        self.is_in_range = levels.iter().any(|&(cell, level)| cell == self.terminal.cell() && level >= 0);
+        self.advance(now);
     }
 
     pub fn take_heard(&mut self, most_frames: usize) -> Vec<i16> {
@@ -201,6 +280,7 @@ impl Radio {
     }
 
     pub fn handle_downlink(&mut self, now: Instant, downlink: Downlink) {
+        self.trace.iter_mut().for_each(|trace| trace.note_downlink(&downlink));
         self.terminal.handle_downlink(now, downlink);
         self.advance(now);
     }
@@ -216,7 +296,9 @@ impl Radio {
     }
 
     pub fn poll_transmit(&mut self) -> Option<Uplink> {
-        self.terminal.poll_transmit()
+        self.terminal
+            .poll_transmit()
+            .inspect(|uplink| self.trace.iter_mut().for_each(|trace| trace.note_uplink(uplink)))
     }
 
     pub fn poll_heard(&mut self) -> Option<Heard> {

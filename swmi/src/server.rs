@@ -22,6 +22,7 @@ use tokio::{
 };
 use tokio_util::sync::CancellationToken;
 
+pub use self::api::openapi_document;
 use self::lines::Lines;
 use crate::{Action, Config, Fault, RadioError, RadioStatus, Simulator};
 

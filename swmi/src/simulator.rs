@@ -4,6 +4,7 @@ mod ether;
 mod slot;
 #[cfg(test)]
 pub(crate) mod tests;
+mod travel;
 mod wires;
 
 use std::{
@@ -18,11 +19,17 @@ use r6dc_air::{
 use r6dc_service::earliest;
 use r6dc_tetrapol::{Address, CellId};
 
-use self::{ether::Ether, slot::Transceiver, wires::Wires};
+use self::{
+    ether::{Ether, SiteId},
+    slot::Transceiver,
+    travel::{Journey, MEASUREMENT_PERIOD},
+    wires::Wires,
+};
 use crate::{
-    Action, ActiveFault, Config, Fault, FaultError, FaultId, RadioError, RadioStatus, ReceivedMessage,
+    Action, ActiveFault, Config, Fault, FaultError, FaultId, Place, RadioError, RadioStatus, ReceivedData,
+    ReceivedMessage,
     faults::Faults,
-    network::{LinkError, Network},
+    network::{LinkError, Network, Operation, OperationError, SubscriberStatus},
     radio::Radio,
     traffic::Traffic,
 };
@@ -48,7 +55,13 @@ pub struct Simulator {
     wires: Wires,
     radios: Fleet,
     transceivers: BTreeMap<Address, Transceiver>,
-    on_air: BTreeMap<CellId, Vec<Address>>,
+    on_air: BTreeMap<SiteId, Vec<Address>>,
+    /// The radios that change their place in `on_air` at the next slot.
+    retuned: Vec<(Address, SiteId, SiteId)>,
+    /// Each radio cell's position and range.
+    sites: Vec<(CellId, Place, f64)>,
+    journeys: BTreeMap<Address, Journey>,
+    next_measurement: Instant,
     /// Each radio's next deadline, so that finding the first does not cost more in a large fleet.
     deadlines: BTreeSet<(Instant, Address)>,
     traffic: Option<Traffic>,
@@ -61,12 +74,12 @@ impl Simulator {
     pub fn new(now: Instant, config: &Config) -> Self {
         let radios: Fleet = (config.radios.iter())
             .flat_map(|range| {
-                range.addresses().map(move |address| (address, Radio::new(address, range, config)))
+                range.addresses().map(move |address| (address, Radio::new(now, address, range, config)))
             })
             .collect();
         let mobile = || radios.iter().filter(|(_, radio)| radio.is_on_air());
         let mut on_air = BTreeMap::<_, Vec<_>>::new();
-        mobile().for_each(|(&address, radio)| on_air.entry(radio.status().cell).or_default().push(address));
+        mobile().for_each(|(&address, radio)| on_air.entry(radio.site()).or_default().push(address));
         let mut network = Network::new(now, config.network.clone());
         let mut simulator = Self {
             clock: now,
@@ -79,6 +92,10 @@ impl Simulator {
                 .map(|(&address, radio)| (address, Transceiver::new(radio, config)))
                 .collect(),
             on_air,
+            retuned: Vec::new(),
+            sites: config.network.sites().collect(),
+            journeys: BTreeMap::new(),
+            next_measurement: now,
             deadlines: radios.keys().map(|&address| (now, address)).collect(),
             radios,
             traffic: None,
@@ -100,9 +117,11 @@ impl Simulator {
         simulator
     }
 
-    /// Whether every radio is registered and on its group, but those that are off or have a bad channel.
+    /// Whether every radio is registered and on its group, but those that are off, barred or have a bad channel.
     pub fn is_ready(&self) -> bool {
-        self.radios.values().all(|radio| radio.is_ready() || !radio.is_on() || !radio.channel().is_perfect())
+        self.radios.values().all(|radio| {
+            radio.is_ready() || !radio.is_on() || radio.is_barred() || !radio.channel().is_perfect()
+        })
     }
 
     /// In order of address.
@@ -117,6 +136,34 @@ impl Simulator {
     /// The last thousand messages that a radio received, oldest first.
     pub fn messages(&self, address: Address) -> Result<Vec<ReceivedMessage>, RadioError> {
         self.radios.get(&address).map(Radio::messages).ok_or(RadioError::Unknown(address))
+    }
+
+    /// The same for packets, datagrams and broadcasts.
+    pub fn data(&self, address: Address) -> Result<Vec<ReceivedData>, RadioError> {
+        self.radios.get(&address).map(Radio::data).ok_or(RadioError::Unknown(address))
+    }
+
+    pub fn network(&self) -> &Network {
+        &self.network
+    }
+
+    pub fn subscriber(&self, address: Address) -> Option<SubscriberStatus> {
+        self.network.subscriber_status(self.clock, address)
+    }
+
+    pub fn operate(&mut self, now: Instant, operation: Operation) -> Result<(), OperationError> {
+        let now = self.advance(now);
+        let outcome = self.network.operate(now, operation);
+        self.deliver(now);
+        outcome
+    }
+
+    /// The names of the messages that the radios have sent and received since the last call, in order. The first call starts the trace.
+    pub fn take_trace(&mut self) -> Vec<&'static str> {
+        if self.ether.trace.is_none() {
+            self.radios.values_mut().for_each(|radio| radio.trace = Some(Default::default()));
+        }
+        self.ether.trace.replace(Vec::new()).unwrap_or_default()
     }
 
     /// What a radio has played since the last call, at 8 kHz, without the silence between transmissions.
@@ -137,7 +184,10 @@ impl Simulator {
     }
 
     fn act(&mut self, now: Instant, address: Address, action: Action) -> Result<(), RadioError> {
-        let outcome = self.drive(now, address, |radio| radio.handle_action(now, action));
+        let outcome = match action {
+            Action::Move { to, time } => Some(self.set_out(now, address, to, time)),
+            action => self.drive(now, address, |radio| radio.handle_action(now, action)),
+        };
         self.deliver(now);
         outcome.ok_or(RadioError::Unknown(address))?
     }
@@ -235,6 +285,16 @@ impl Simulator {
                 tracing::debug!(radio = %address, "background traffic skipped a turn: {error}");
             }
         }
+        if self.next_measurement <= now {
+            self.next_measurement = now + MEASUREMENT_PERIOD;
+            self.journeys
+                .keys()
+                .copied()
+                .collect::<Vec<_>>()
+                .into_iter()
+                .for_each(|address| self.measure(now, address));
+            self.deliver(now);
+        }
         if self.next_slot <= now {
             self.next_slot += FRAME;
             self.run_slot(now);
@@ -271,10 +331,16 @@ impl Simulator {
         if let Some(deadline) = radio.poll_timeout() {
             self.deadlines.remove(&(deadline, address));
         }
+        let site = radio.site();
         let outcome = input(radio);
+        self.retuned
+            .extend((radio.site() != site && radio.is_on_air()).then(|| (address, site, radio.site())));
         match self.transceivers.get_mut(&address) {
             Some(transceiver) => transceiver.follow(now, radio),
             None => self.wires.carry_uplink(now, radio, &mut self.network),
+        }
+        if let Some((all, own)) = self.ether.trace.as_mut().zip(radio.trace.as_mut()) {
+            all.append(&mut own.names);
         }
         self.deadlines.extend(radio.poll_timeout().map(|deadline| (deadline, address)));
         while let Some(heard) = radio.poll_heard() {

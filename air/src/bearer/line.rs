@@ -37,6 +37,7 @@ const REQUEST: u8 = 0;
 const CONFIRM: u8 = 1;
 const DATA: u8 = 2;
 const DISCONNECT: u8 = 3;
+const UNREADABLE: u8 = 4;
 
 const VOICE: u8 = 0;
 const VOICE_CONTROL: u8 = 1;
@@ -190,6 +191,7 @@ fn put_connection(out: &mut BytesMut, reference: ConnectionRef, tpdu: &Tpdu) {
     let (header, tsdu): (&[u8], _) = match tpdu {
         Tpdu::Request { priority, tsdu } => (&[REQUEST, priority.code()], Some(tsdu)),
         Tpdu::Confirm => (&[CONFIRM], None),
+        Tpdu::Unreadable(cause) => (&[UNREADABLE, cause.0], None),
         Tpdu::Data(tsdu) => (&[DATA], Some(tsdu)),
         Tpdu::Disconnect(tsdu) => (&[DISCONNECT], tsdu.as_ref()),
     };
@@ -274,6 +276,7 @@ fn tpdu(body: &mut &[u8]) -> Result<Tpdu, LineError> {
             tsdu: Tsdu::decode(body)?,
         },
         CONFIRM => Tpdu::Confirm,
+        UNREADABLE => Tpdu::Unreadable(crate::message::Cause(octet(body, "cause", Some)?)),
         DATA => Tpdu::Data(Tsdu::decode(body)?),
         DISCONNECT if body.is_empty() => Tpdu::Disconnect(None),
         DISCONNECT => Tpdu::Disconnect(Some(Tsdu::decode(body)?)),

@@ -140,7 +140,7 @@ impl Coding<GroupCall> for Own {
 
 records! {
     /// KEY_REFERENCE.
-    #[derive(Copy, Default)]
+    #[derive(Copy, Default, PartialOrd, Ord)]
     Key {
         key_type: u8 as Bits<4>,
         key_index: u8 as Bits<4>,
@@ -223,11 +223,12 @@ impl Key {
     /// The key is in the message.
     pub const IN_MESSAGE: Self = Self { key_type: 15, key_index: 15 };
 
-    /// The key of the base network, by an index of our choice.
+    /// The first key of the base network. Each renewal takes the next index.
     pub const NETWORK: Self = Self { key_type: 0, key_index: 1 };
 
-    pub fn new(encrypted: bool) -> Self {
-        if encrypted { Self::NETWORK } else { Self::CLEAR }
+    /// Our own type for the keys that only some subscribers are given.
+    pub const fn numbered(key_index: u8) -> Self {
+        Self { key_type: 1, key_index }
     }
 
     pub fn is_encrypted(self) -> bool {

@@ -42,6 +42,8 @@ records! {
 impl OpenChannelEntry {
     /// Our own reading: a channel that is listed without a priority merges its talkgroups.
     pub const MERGING: u8 = 0;
+    /// Our own value, above every call priority.
+    pub const TOWER: u8 = 14;
 
     /// Our own numbering of the group that stands for several participants of a channel (5.5.1).
     pub fn combined_group(channel: OpenChannelId) -> GroupId {

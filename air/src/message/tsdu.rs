@@ -6,8 +6,8 @@ use r6dc_tetrapol::{
 };
 
 use super::{
-    Adr, CallSetup, Cause, DecodeError, GroupHeader, GroupList, Key, Neighbours, PaddedCell, SetupParameters,
-    Situation, Status, SystemInfo, TrafficChannel,
+    Adr, CallSetup, Cause, DecodeError, DeliveredKey, GroupHeader, GroupList, Key, Neighbours, PaddedCell,
+    Polling, SetupParameters, Situation, Status, SystemInfo, TrafficChannel,
     coding::{
         After, Bits, Coding, Counted, Digits, Le16, Octets, Own, Reader, Rest, Several, Tagged, Trailing,
         Writer,
@@ -23,41 +23,13 @@ messages! {
     Tsdu;
 
     without layout {
-        0x0a "U_END"
-        0x0b "D_BACK_CCH"
-        0x11 "U_EVENT_REPORT"
-        0x17 "U_ERROR_REPORT"
-        0x18 "D_CHANNEL_INIT"
-        0x35 "D_CALL_SWITCH"
         0x37 "U_CALL_INTRUSION_OCH"
         0x3b "U_CALL_INTRUSION_ECH"
-        0x42 "D_FUNCTIONAL_SHORT_DATA"
-        0x43 "U_DATA_DOWN_ACCEPT"
-        0x4b "D_BROADCAST"
         0x4c "D_DATA_SERV"
         0x4e "D_DATA_DOWN_STATUS"
-        0x5c "D_BROADCAST_NOTIFICATION"
-        0x69 "D_BROADCAST_WAITING"
-        0x70 "D_ACCESS_DISABLED"
-        0x71 "D_TRAFFIC_ENABLED"
-        0x72 "D_TRAFFIC_DISABLED"
-        0x78 "D_SERVICE_DISABLED"
-        0x82 "D_GROUP_OVERLOAD_ID"
-        0x84 "D_PRIORITY_GRP_WAITING"
-        0x85 "D_PRIORITY_GRP_ACTIVATION"
-        0x86 "D_OC_ACTIVATION"
-        0x87 "D_OC_REJECT"
-        0x88 "D_OC_PAGING"
-        0x95 "D_ECCH_DESCRIPTION"
         0xe0 "D_CALL_ACTIVATION"
         0xe1 "D_CALL_COMPOSITION"
         0xe3 "D_CALL_OVERLOAD_ID"
-        0xf1 "U_FAST_EMERGENCY"
-        0xf2 "U_PRIORITY_GRP_WAITING"
-        0xf3 "U_PRIORITY_GRP_ACTIVATION"
-        0xf7 "U_CHANNEL_INIT_ACK"
-        0xfe "U_BROADCAST_ACCEPTED"
-        0xff "U_FBM31_EXPLICIT_SHORT_DATA"
     }
 
     // Known layouts.
@@ -234,7 +206,56 @@ messages! {
     /// Our own use: tells a cell's control channel that an activation is over.
     0xe2 "D_CALL_END" Ours DCallEnd { call: GroupCall as Own }
 
-    // Our own codop, one that is neither named nor reserved.
+    0x0a "U_END" Ours UEnd {}
+    0x0b "D_BACK_CCH" Ours DBackCch {}
+    0x11 "U_EVENT_REPORT" Ours UEventReport { cause: Cause as Bits<8> }
+    0x17 "U_ERROR_REPORT" Ours UErrorReport { cause: Cause as Bits<8> }
+    0x18 "D_CHANNEL_INIT" Ours DChannelInit {}
+    /// The caller keeps its channel. U_CALL_SWITCH, the answer, has the codop and the layout of U_CALL_CONNECT.
+    0x35 "D_CALL_SWITCH" Ours DCallSwitch { valid_rt: [u8; 8] as Own }
+    0x42 "D_FUNCTIONAL_SHORT_DATA" Ours DFunctionalShortData { data: Vec<u8> as Rest }
+    0x43 "U_DATA_DOWN_ACCEPT" Ours UDataDownAccept { result_rt: [u8; 4] as Own }
+    0x4b "D_BROADCAST" Ours DBroadcast {
+        reference: u16 as Bits<16>,
+        data: Vec<u8> as Counted<16, Bits<8>>,
+        group: Option<GroupId> as Tagged<0x01, Bits<16>>,
+    }
+    0x5c "D_BROADCAST_NOTIFICATION" Ours DBroadcastNotification { group_ids: Vec<GroupId> as Counted<4, Bits<12>> }
+    0x69 "D_BROADCAST_WAITING" Ours DBroadcastWaiting { reference: u16 as Bits<16> }
+    0x70 "D_ACCESS_DISABLED" Ours DAccessDisabled { serial_nb: u32 as Digits<8> }
+    0x71 "D_TRAFFIC_ENABLED" Ours DTrafficEnabled {}
+    0x72 "D_TRAFFIC_DISABLED" Ours DTrafficDisabled { serial_nb: u32 as Digits<8> }
+    0x78 "D_SERVICE_DISABLED" Ours DServiceDisabled { serial_nb: u32 as Digits<8> }
+    0x82 "D_GROUP_OVERLOAD_ID" Ours DGroupOverloadId { group: GroupHeader as Own }
+    0x84 "D_PRIORITY_GRP_WAITING" Ours DPriorityGrpWaiting { address: Address as Own }
+    0x85 "D_PRIORITY_GRP_ACTIVATION" Ours DPriorityGrpActivation {
+        group: GroupHeader as Own,
+        channel: TrafficChannel as Own,
+        key: Key as Own,
+    }
+    0x86 "D_OC_ACTIVATION" Ours DOcActivation { group: GroupHeader as Own, channel: TrafficChannel as Own, key: Key as Own }
+    0x87 "D_OC_REJECT" Ours DOcReject { group: GroupHeader as Own, cause: Cause as Bits<8> }
+    0x88 "D_OC_PAGING" Ours DOcPaging { group: GroupHeader as Own, key: Key as Own }
+    0x95 "D_ECCH_DESCRIPTION" Ours DEcchDescription { main_is_excluded: bool as Bits<4>, count: u8 as Bits<4> }
+
+    // Our own codops, which are neither named nor reserved.
+    0x15 "D_END" Ours DEnd {}
+    0x2a "U_PERIODIC_ACCESS_SUBSCRIPTION_RQ" Ours UPeriodicAccessSubscriptionRq { seconds: u8 as Bits<8> }
+    0x2b "D_PERIODIC_ACCESS_SUBSCRIPTION_ACK" Ours DPeriodicAccessSubscriptionAck {}
+    0x2c "D_PERIODIC_ACCESS_SUBSCRIPTION_NACK" Ours DPeriodicAccessSubscriptionNack { cause: Cause as Bits<8> }
+    0x98 "D_DDCH_DESCRIPTION" Ours DDdchDescription { count: u8 as Bits<8> }
+    0x99 "D_GROUP_MASTER" Ours DGroupMaster { base_network: u32 as After<4, Digits<3>> }
+    0x9a "D_TKG_PRIO_LIST" Ours DTkgPrioList { group_ids: Vec<GroupId> as Counted<8, Bits<16>> }
+    0xa0 "D_RNK_DELIVERY" Ours DRnkDelivery { keys: Vec<DeliveredKey> as Counted<8, Own> }
+    0xa1 "D_TKK_MORE_DELIVERY" Ours DTkkMoreDelivery { wrapped: [u8; 24] as Own }
+    0xa2 "D_KEY_DELIVERY" Ours DKeyDelivery { keys: Vec<DeliveredKey> as Counted<8, Own> }
+    0xa3 "D_KEY_END_DELIVERY" Ours DKeyEndDelivery { key: DeliveredKey as Own }
+    // The specification does not name these five.
+    0xa8 "U_DATA_PACKET" Ours UDataPacket { data: Vec<u8> as Counted<16, Bits<8>> }
+    0xa9 "U_EXPLICIT_SHORT_DATA" Ours UExplicitShortData { to: Recipient as Own, value: u16 as Bits<16> }
+    0xaa "D_POLL" Ours DPoll {}
+    0xab "U_POLL_DATA" Ours UPollData { report: [u8; 8] as Own }
+    0xac "U_PERIODIC_DATA" Ours UPeriodicData { report: [u8; 8] as Own }
     /// Without a `tti` it is a refusal.
     0x26 "D_TTI_ASSIGNMENT" Ours DTtiAssignment {
         rti: u16 as Bits<16>,
@@ -243,6 +264,12 @@ messages! {
     }
 
     // Short uplink messages. Only their 4-bit codes are known; the codop is F0 plus that code.
+    0xf1 "U_FAST_EMERGENCY" Ours UFastEmergency {}
+    0xf2 "U_PRIORITY_GRP_WAITING" Ours UPriorityGrpWaiting { address: Address as Own }
+    0xf3 "U_PRIORITY_GRP_ACTIVATION" Ours UPriorityGrpActivation { group: GroupHeader as Own }
+    0xf7 "U_CHANNEL_INIT_ACK" Ours UChannelInitAck {}
+    0xfe "U_BROADCAST_ACCEPTED" Ours UBroadcastAccepted { reference: u16 as Bits<16> }
+    0xff "U_FBM31_EXPLICIT_SHORT_DATA" Ours UFbm31ExplicitShortData { to: Recipient as Own, value: u16 as Bits<16> }
     0xf4 "U_CALL_ACCEPTED" Ours UCallAccepted { reference: u16 as Bits<16> }
     0xf5 "U_CALL_REJECTED" Ours UCallRejected { reference: u16 as Bits<16> }
     0xf6 "U_ANSWER_TO_PAGING" Ours UAnswerToPaging {}
@@ -251,8 +278,13 @@ messages! {
     /// This and the next go in a connection, not on the DACH, so that the dispatcher learns the outcome.
     0xfa "U_EMERGENCY_ACK" Ours UEmergencyAck { address: Address as Own }
     0xfb "U_EMERGENCY_NAK" Ours UEmergencyNak { address: Address as Own }
-    /// What the terminal does about messages to its implicit address.
-    0xfc "U_ATTACH" Ours UAttach { allows_messages: bool as After<6, Bits<1>>, requests_messages: bool as Bits<1> }
+    /// The two flags are about messages to its implicit address.
+    0xfc "U_ATTACH" Ours UAttach {
+        polling: Polling as After<4, Own>,
+        allows_messages: bool as Bits<1>,
+        requests_messages: bool as Bits<1>,
+        preferred: Option<GroupCall> as Tagged<0x01, Own>,
+    }
     0xfd "U_DETACH" Ours UDetach { cause: Cause as Bits<8> }
 }
 
@@ -260,12 +292,12 @@ impl Tsdu {
     /// The transport access point of the message's application. The numbering is our own, but for the BCH's 0.
     pub fn tsap(&self) -> u8 {
         match self.codop() {
-            0x90..=0x97 => 0,
-            0x20..=0x2f | 0x70..=0x72 | 0x77 | 0x78 | 0xf6 | 0xfc | 0xfd => 1,
+            0x90..=0x9f => 0,
+            0x20..=0x2f | 0x70..=0x72 | 0x77 | 0x78 | 0xa0..=0xa3 | 0xf6 | 0xfc | 0xfd => 1,
             0x30..=0x3f | 0x73..=0x76 | 0xf4 | 0xf5 => 2,
-            0x52..=0x54 | 0x56 | 0x5a | 0x5d | 0x5f | 0x80 | 0x81 | 0x83 | 0xf9..=0xfb => 4,
-            0x50..=0x5f | 0x82..=0x88 | 0xe0..=0xe3 | 0xf8 => 3,
-            0x42..=0x4e | 0x60..=0x68 | 0xc5 => 5,
+            0x52..=0x54 | 0x56 | 0x5a | 0x5d | 0x5f | 0x80 | 0x81 | 0x83 | 0xf1 | 0xf9..=0xfb => 4,
+            0x50..=0x5f | 0x82..=0x88 | 0xe0..=0xe3 | 0xf2 | 0xf3 | 0xf8 => 3,
+            0x42..=0x4e | 0x60..=0x69 | 0xa8..=0xac | 0xc5 | 0xfe | 0xff => 5,
             // Messages that several applications share.
             _ => 6,
         }
@@ -276,6 +308,8 @@ impl Tsdu {
         match self {
             Self::DCallConnect { channel, .. }
             | Self::DGroupActivation { channel, .. }
+            | Self::DOcActivation { channel, .. }
+            | Self::DPriorityGrpActivation { channel, .. }
             | Self::DEchActivation { channel, .. } => Some(*channel),
             _ => None,
         }

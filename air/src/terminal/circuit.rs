@@ -12,7 +12,8 @@ use super::{Event, PttRefusal, Terminal, TransmitEnd, expired};
 use crate::{
     VoiceFrame,
     bearer::{Block, ChannelId, Uplink},
-    message::{Cause, EndToEnd, VoiceControl},
+    message::{Cause, EndToEnd, Key, VoiceControl},
+    security::VoiceCipher,
 };
 
 /// How often the talker's address goes out again. It serves those who come in late, and shows the network
@@ -22,6 +23,7 @@ const ADDRESS_PERIOD: Duration = Duration::from_secs(1);
 #[derive(Debug, Default)]
 pub(super) struct Circuit {
     channel: Option<ChannelId>,
+    cipher: Option<VoiceCipher>,
     /// When the channel counts as lost, unless another block comes.
     lost_at: Option<Instant>,
     floor: Floor,
@@ -115,13 +117,15 @@ impl Circuit {
 }
 
 impl Terminal {
-    pub(super) fn enter_channel(&mut self, now: Instant, channel: ChannelId) {
+    /// The terminal must hold `key`.
+    pub(super) fn enter_channel(&mut self, now: Instant, channel: ChannelId, key: Key) {
+        let cipher = self.keys.traffic.get(&key).and_then(|secret| VoiceCipher::new(secret, channel));
         let ptt = match self.circuit.ptt {
             Ptt::Activating => self.waiting(now),
             _ => Ptt::Idle,
         };
         let lost_at = Some(now + self.config.timers.channel_silence);
-        self.circuit = Circuit { channel: Some(channel), lost_at, ptt, ..Circuit::default() };
+        self.circuit = Circuit { channel: Some(channel), cipher, lost_at, ptt, ..Circuit::default() };
         self.uplink.push_back(Uplink::Tune(Some(channel)));
         if self.is_on_radio() {
             self.groups.doubt_talkgroups();
@@ -211,7 +215,10 @@ impl Terminal {
     }
 
     pub(super) fn speak(&mut self, frame: VoiceFrame) {
-        if matches!(self.circuit.ptt, Ptt::Talking { .. }) {
+        if matches!(self.circuit.ptt, Ptt::Talking { .. })
+            && let Some(frame) =
+                self.circuit.cipher.as_ref().map_or(Some(frame), |cipher| cipher.encipher(&frame))
+        {
             self.send_block(Block::Voice(frame));
         }
     }

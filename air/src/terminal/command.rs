@@ -7,7 +7,10 @@ use r6dc_tetrapol::{
     TransmitPriority,
 };
 
-use crate::VoiceFrame;
+use crate::{
+    VoiceFrame,
+    message::{Cause, DataProfile, Polling},
+};
 
 #[derive(Debug, Clone, PartialEq, Eq)]
 #[non_exhaustive]
@@ -73,6 +76,20 @@ pub enum Command {
     SetManualKey(Option<u32>),
     /// Asks others not to show the terminal's address.
     HideIdentity(bool),
+    /// A short datagram, which nothing acknowledges (5.8.3).
+    Datagram {
+        to: Recipient,
+        value: u16,
+    },
+    /// Without a data terminal, it refuses packets (5.8.2.3.4).
+    ConnectDataTerminal(bool),
+    /// What it gives when it is polled, and at each periodic emission.
+    SetReport([u8; 8]),
+    SetPolling(Polling),
+    /// A PABX gateway tells of a fault of its link, or of its end (5.2.3).
+    ReportFault(Cause),
+    /// A dispatcher tells a radio that its request to speak on a tower communication has been seen (5.6.2).
+    AcceptSpeechRequest(Address),
 }
 
 #[derive(Debug, Clone, PartialEq, Eq)]
@@ -121,6 +138,22 @@ pub enum Request {
     Forward(Option<Address>),
     /// Success means that the network took it, not that it was delivered.
     Send(OutgoingMessage),
+    /// 5.8.2.2. A private call that comes in ends it.
+    Packet(Packet),
+    /// Sends the report every so many seconds, or with 0 no longer (5.3.6).
+    Subscribe(u8),
+}
+
+#[derive(Debug, Clone, PartialEq, Eq)]
+pub struct Packet {
+    pub data: Vec<u8>,
+    pub profile: DataProfile,
+    pub priority: CallPriority,
+}
+
+impl Packet {
+    /// In octets.
+    pub const LONGEST: usize = 1000;
 }
 
 #[derive(Debug, Clone, PartialEq, Eq)]
@@ -178,6 +211,8 @@ pub enum MessagePolicy {
 pub enum Refusal {
     #[error("the terminal is not registered")]
     NotRegistered,
+    #[error("the network's operator has disabled the terminal")]
+    Disabled,
     #[error("the terminal is in a call")]
     Busy,
     #[error("the terminal has no such call")]

@@ -4,6 +4,8 @@ use r6dc_service::Seconds;
 use r6dc_tetrapol::{Address, CellId, TransmitPriority};
 use serde::Deserialize;
 
+use crate::security::Secret;
+
 #[derive(Debug, Clone)]
 #[non_exhaustive]
 pub struct TerminalConfig {
@@ -18,6 +20,15 @@ pub struct TerminalConfig {
     /// Where its calls are forwarded. It brings the network into line at each registration.
     pub forwarded_to: Option<Address>,
     pub timers: TerminalTimers,
+    /// Eight digits (PAS 0001-1-3, 4.7). By default the last of its address.
+    pub serial: u32,
+    pub personal_key: Secret,
+    /// It registers only in a cell whose class is no higher (5.3.1.2).
+    pub registration_class: u8,
+    /// It may use experimental cells (5.1.2.1).
+    pub experimental: bool,
+    /// In an emergency it opens its cell's channel itself (5.7.1, mode 1).
+    pub local_emergency: bool,
 }
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
@@ -55,6 +66,11 @@ impl TerminalConfig {
             forwarded_to: None,
             transmit_priority: TransmitPriority::STANDARD,
             timers: TerminalTimers::default(),
+            serial: address.get() % 100_000_000,
+            personal_key: Secret::personal(address),
+            registration_class: 0,
+            experimental: false,
+            local_emergency: false,
         }
     }
 }
@@ -86,6 +102,14 @@ pub struct TerminalTimers {
     pub t770: Seconds,
     /// While it runs, a repeated notification is not told again (5.5.3.1).
     pub t779: Seconds,
+    /// Answer to U_FAST_EMERGENCY (5.7.3).
+    pub t75c: Seconds,
+    /// A transmission of packets, with its wait for a channel (5.8.2.2).
+    pub t780: Seconds,
+    /// How long another cell must be better before the terminal moves (PAS 0001-1-3, 6.1.4.2.2).
+    pub t_r04: Seconds,
+    /// An activation that the network has queued (5.5.8).
+    pub queued: Seconds,
     /// How long a scan skips a communication after it is resumed.
     pub scan_suspension: Seconds,
     /// Activation of a group (5.5.5).
@@ -116,6 +140,10 @@ impl Default for TerminalTimers {
             t75a: Seconds::from_secs(90),
             t770: Seconds::from_secs(8),
             t779: Seconds::from_secs(2),
+            t75c: Seconds::from_secs(3),
+            t780: Seconds::from_secs(60),
+            t_r04: Seconds::from_secs(3),
+            queued: Seconds::from_secs(60),
             scan_suspension: Seconds::from_secs(10),
             t773: Seconds::from_secs(4),
             ptt_wait: Seconds::from_millis(200),

@@ -10,6 +10,8 @@ use crate::message::{GroupList, OpenChannelEntry};
 pub struct Directory {
     delivered: BTreeSet<Talkgroup>,
     external: BTreeSet<GroupId>,
+    /// The channels that name the terminal as an additional participant (5.1.6).
+    invited: BTreeSet<OpenChannelId>,
     coverages: BTreeSet<CoverageId>,
     emergency_channels: BTreeSet<CellId>,
     /// Every open channel of the cell whose participants are known, with a right to it or not.
@@ -24,6 +26,8 @@ pub struct OpenChannel {
     pub groups: Vec<GroupId>,
     /// The talkgroups of `groups` are merged into it.
     pub merging: bool,
+    /// Only a dispatcher activates it (5.6).
+    pub tower: bool,
 }
 
 impl Directory {
@@ -67,7 +71,11 @@ impl Directory {
     }
 
     fn holds_a_group_of(&self, channel: &OpenChannel) -> bool {
-        self.groups().any(|group| channel.groups.contains(&group))
+        self.invited.contains(&channel.id) || self.groups().any(|group| channel.groups.contains(&group))
+    }
+
+    pub(super) fn invite(&mut self, channel: OpenChannelId) {
+        self.invited.insert(channel);
     }
 
     pub(super) fn open_channel(&self, id: OpenChannelId) -> Option<&OpenChannel> {
@@ -100,7 +108,16 @@ impl Directory {
             };
             let priority = CallPriority::from_code(entry.call_priority).unwrap_or_default();
             let merging = entry.call_priority == OpenChannelEntry::MERGING;
-            Some((id, OpenChannel { id, priority, groups, merging }))
+            Some((
+                id,
+                OpenChannel {
+                    id,
+                    priority,
+                    groups,
+                    merging,
+                    tower: entry.call_priority == OpenChannelEntry::TOWER,
+                },
+            ))
         };
         self.open_channels = list.open_channels.iter().filter_map(describe).collect();
     }

@@ -6,6 +6,7 @@ use r6dc_tetrapol::{
     Address, CallPriority, CellId, GroupCall, OpenChannelId, OrganisationId, SubAddress, SystemMode,
 };
 
+use super::ReceivedData;
 use crate::{
     VoiceFrame,
     message::{Cause, ShortMessage, Situation},
@@ -21,6 +22,10 @@ pub enum Event {
     RegistrationRefused(Cause),
     /// The network has gone quiet. The terminal counts its link as down: close it, and make a new one.
     LinkSilent,
+    /// It has chosen another cell or control channel. Its link is down: make a new one there.
+    Retuned,
+    Notice(Notice),
+    Data(ReceivedData),
     /// The cell went to this mode in a way that needs a new registration: into or out of FBM32, or for a
     /// gate out of FBM31. `Unregistered`, `Registered` and `ModeChanged` follow, in that order.
     Reselecting(SystemMode),
@@ -108,6 +113,23 @@ pub enum Event {
     TransmitEnded(TransmitEnd),
     /// The press is lost; another must follow a release.
     PttRefused(PttRefusal),
+}
+
+/// Something for the display.
+#[derive(Debug, Clone, Copy, PartialEq, Eq, serde::Serialize)]
+#[serde(rename_all = "snake_case")]
+#[non_exhaustive]
+pub enum Notice {
+    /// The press waits for a traffic channel (5.5.8).
+    Queued,
+    /// The call is being transferred (5.4.8.3).
+    Rerouted,
+    /// Packets wait for the end of the call (5.8.2.1).
+    DataWaiting,
+    /// 5.6.2
+    SpeechRequestAccepted,
+    /// 5.2.8
+    DedicatedChannel,
 }
 
 #[derive(Debug, Clone, PartialEq, Eq)]

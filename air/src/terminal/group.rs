@@ -3,12 +3,12 @@
 use std::{collections::BTreeMap, time::Instant};
 
 use r6dc_service::earliest;
-use r6dc_tetrapol::{CallPriority, GroupCall, GroupId};
+use r6dc_tetrapol::{CallPriority, GroupCall, GroupId, OpenChannelId, SystemMode};
 
-use super::{Directory, Event, PttRefusal, Terminal, expired};
+use super::{Directory, Event, Notice, PttRefusal, Terminal, expired};
 use crate::{
     bearer::{ChannelId, Uplink},
-    message::{Cause, GroupHeader, GroupList, Tsdu},
+    message::{Adr, Cause, GroupHeader, GroupList, Key, Tsdu},
 };
 
 #[derive(Debug, Default)]
@@ -22,12 +22,16 @@ pub(super) struct Groups {
     compositions: BTreeMap<GroupId, Vec<GroupId>>,
     /// Notifications that were told, each with its T779.
     notified: Vec<(Event, Instant)>,
+    /// The talkgroups that interrupt the selection (5.1.10).
+    pub priority: Vec<GroupId>,
+    /// The selection that the network was last told.
+    pub declared: Option<GroupCall>,
 }
 
 #[derive(Debug, Clone, Copy)]
 struct Activation {
     channel: ChannelId,
-    encrypted: bool,
+    key: Key,
     expires: Instant,
     /// False once a radio has been on another channel, where it may have missed the end.
     confirmed: bool,
@@ -39,6 +43,10 @@ impl Groups {
     pub fn deadline(&self) -> Option<Instant> {
         let t773 = self.activating.map(|(_, t773)| t773);
         earliest([t773, self.active.values().map(|activation| activation.expires).min()])
+    }
+
+    pub fn key_of(&self, call: GroupCall) -> Option<Key> {
+        self.active.get(&call).map(|activation| activation.key)
     }
 
     pub fn is_active(&self, call: GroupCall) -> bool {
@@ -57,7 +65,7 @@ impl Terminal {
     /// The group communications of the directory that are active in the cell, and whether each is encrypted.
     pub fn active_groups(&self) -> impl Iterator<Item = (GroupCall, bool)> {
         let reported = self.groups.active.iter().filter(|(_, activation)| activation.reported);
-        reported.map(|(call, activation)| (*call, activation.encrypted))
+        reported.map(|(call, activation)| (*call, activation.key.is_encrypted()))
     }
 
     pub(super) fn update_directory(&mut self, now: Instant, change: impl FnOnce(&mut Directory)) {
@@ -80,15 +88,43 @@ impl Terminal {
                 self.groups.compositions.insert(group_id, group_ids);
             }
             Tsdu::DGroupList { list } => self.on_group_list(now, &list),
-            Tsdu::DGroupActivation { group, channel, key, .. } => {
-                if let Some(call) = group.call() {
-                    self.on_activation(now, call, channel.channel_id, key.is_encrypted());
+            Tsdu::DTkgPrioList { group_ids } => self.groups.priority = group_ids,
+            Tsdu::DAdditionalParticipants { coverage_id, addresses } => {
+                if let Some(id) = OpenChannelId::new(coverage_id)
+                    .filter(|_| addresses.contains(&Adr::Rfsi(self.config.address)))
+                {
+                    self.update_directory(now, |directory| directory.invite(id));
                 }
             }
-            Tsdu::DEchActivation { cell, channel, key } => {
-                self.on_activation(now, GroupCall::Emergency(cell), channel.channel_id, key.is_encrypted());
+            Tsdu::DGroupActivation { group, channel, key, .. }
+            | Tsdu::DOcActivation { group, channel, key }
+            | Tsdu::DPriorityGrpActivation { group, channel, key } => {
+                if let Some(call) = group.call() {
+                    self.on_activation(now, call, channel.channel_id, key);
+                }
             }
-            Tsdu::DGroupReject { group, cause } => self.on_reject(group.call(), cause),
+            // 5.5.6, 5.5.7. To answer with a request for the activation is our own design.
+            Tsdu::DGroupPaging { group, key } | Tsdu::DOcPaging { group, key }
+                if self.keys.can_use(key)
+                    && self.call.is_none()
+                    && group.call().is_some_and(|call| self.is_interested_in(call)) =>
+            {
+                self.uplink.push_back(Uplink::Short(Tsdu::UGroupActivation { group }));
+            }
+            Tsdu::DGroupOverloadId { group } => self.on_overload(now, group.call()),
+            Tsdu::DEchOverloadId { cell_id, .. } => {
+                self.on_overload(now, Some(GroupCall::Emergency(cell_id)))
+            }
+            Tsdu::DBroadcastNotification { group_ids } => self.on_broadcast_notification(now, &group_ids),
+            Tsdu::DPriorityGrpWaiting { address } if address == self.config.address => {
+                self.events.push_back(Event::Notice(Notice::SpeechRequestAccepted));
+            }
+            Tsdu::DEchActivation { cell, channel, key } => {
+                self.on_activation(now, GroupCall::Emergency(cell), channel.channel_id, key);
+            }
+            Tsdu::DGroupReject { group, cause } | Tsdu::DOcReject { group, cause } => {
+                self.on_reject(group.call(), cause)
+            }
             Tsdu::DEchReject { cell, cause } => self.on_reject(Some(GroupCall::Emergency(cell)), cause),
             Tsdu::DGroupIdle { cause } | Tsdu::DGroupEnd { cause } => {
                 if let Some(call) = self.groups.joined {
@@ -98,6 +134,12 @@ impl Terminal {
             Tsdu::DCallEnd { call } => self.end_activation(now, call, Cause::NORMAL),
             Tsdu::DEmergencyNotification { cell, calling_adr } => {
                 self.notify(now, Event::EmergencyOpened { cell, address: calling_adr });
+                let is_awaited = self.request.is_some()
+                    && !self.is_in_brief_request()
+                    && self.cell_mode == SystemMode::Fbm31;
+                if is_awaited && calling_adr == self.config.address {
+                    self.enter_own_emergency_channel(now);
+                }
             }
             Tsdu::DCrisisNotification { calling_adr, organisation, coverage_id, .. } => {
                 if let (Ok(channel), Ok(organisation)) =
@@ -117,6 +159,23 @@ impl Terminal {
         self.update_directory(now, |directory| directory.set_list(list, &compositions));
         self.groups.compositions = compositions;
         self.selection.emergency.take_if(|call| !self.directory.offers(*call));
+        self.roaming.list.clone_from(list);
+        self.declare_selection();
+    }
+
+    /// A network that saves channels wants to know it (PAS 0001-1-3, 7.4.3.1). Our reading of `csg` says so.
+    pub(super) fn declare_selection(&mut self) {
+        if self.roaming.list.csg && self.groups.declared != self.selected() {
+            self.attach();
+        }
+    }
+
+    fn on_overload(&mut self, now: Instant, call: Option<GroupCall>) {
+        if let Some((_, deadline)) = self.groups.activating.as_mut().filter(|(asked, _)| Some(*asked) == call)
+        {
+            *deadline = now + self.config.timers.queued;
+            self.events.push_back(Event::Notice(Notice::Queued));
+        }
     }
 
     fn notify(&mut self, now: Instant, event: Event) {
@@ -127,12 +186,15 @@ impl Terminal {
         }
     }
 
-    fn on_activation(&mut self, now: Instant, call: GroupCall, channel: ChannelId, encrypted: bool) {
+    fn on_activation(&mut self, now: Instant, call: GroupCall, channel: ChannelId, key: Key) {
+        if !self.keys.can_use(key) {
+            self.on_reject(Some(call), Cause::KEY_ERROR);
+        }
         if self.groups.active.get(&call).is_some_and(|known| known.channel != channel) {
             self.end_activation(now, call, Cause::COMMUNICATION_CHANGE);
         }
         let expires = now + self.config.timers.activation_silence;
-        let new = Activation { channel, encrypted, expires, confirmed: true, reported: false };
+        let new = Activation { channel, key, expires, confirmed: true, reported: false };
         let activation = self.groups.active.entry(call).or_insert(new);
         (activation.expires, activation.confirmed) = (expires, true);
         self.report_activity();
@@ -155,8 +217,8 @@ impl Terminal {
                 self.press_ptt(now);
             }
         }
-        if let Some(Activation { reported: true, encrypted, .. }) = ended {
-            self.events.push_back(Event::CellActivity { call, active: false, encrypted });
+        if let Some(Activation { reported: true, key, .. }) = ended {
+            self.events.push_back(Event::CellActivity { call, active: false, encrypted: key.is_encrypted() });
         }
         self.follow_selection(now);
     }
@@ -169,18 +231,22 @@ impl Terminal {
         for (&call, activation) in &mut self.groups.active {
             let active = self.directory.offers(call);
             if std::mem::replace(&mut activation.reported, active) != active {
-                self.events.push_back(Event::CellActivity { call, active, encrypted: activation.encrypted });
+                self.events.push_back(Event::CellActivity {
+                    call,
+                    active,
+                    encrypted: activation.key.is_encrypted(),
+                });
             }
         }
     }
 
     /// Goes to the traffic channel of an active group (4.3.9).
     pub(super) fn join(&mut self, now: Instant, call: GroupCall) {
-        if let Some(&Activation { channel, encrypted, .. }) = self.groups.active.get(&call) {
+        if let Some(&Activation { channel, key, .. }) = self.groups.active.get(&call) {
             self.groups.joined = Some(call);
             self.groups.activating = None;
-            self.events.push_back(Event::Activated { call, encrypted });
-            self.enter_channel(now, channel);
+            self.events.push_back(Event::Activated { call, encrypted: key.is_encrypted() });
+            self.enter_channel(now, channel, key);
         }
     }
 
@@ -220,9 +286,14 @@ impl Terminal {
                 Tsdu::UGroupActivation { group: GroupHeader::talkgroup(talkgroup) }
             }
             GroupCall::OpenChannel(id) => {
-                let priority =
-                    self.directory.open_channel(id).map_or(CallPriority::Routine, |it| it.priority);
-                Tsdu::UGroupActivation { group: GroupHeader::open_channel(id, priority) }
+                let channel = self.directory.open_channel(id);
+                let group =
+                    GroupHeader::open_channel(id, channel.map_or(CallPriority::Routine, |it| it.priority));
+                if channel.is_some_and(|it| it.tower) {
+                    Tsdu::UPriorityGrpActivation { group }
+                } else {
+                    Tsdu::UGroupActivation { group }
+                }
             }
             GroupCall::Emergency(cell) => Tsdu::UEchActivation { cell },
         }));

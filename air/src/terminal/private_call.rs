@@ -2,12 +2,13 @@
 
 use std::time::Instant;
 
-use r6dc_tetrapol::{Address, CallPriority, SubAddress};
+use r6dc_tetrapol::{Address, CallPriority, GroupId, SubAddress};
 
-use super::{CallRequest, Event, IncomingCall, Refusal, Role, Terminal, expired};
+use super::{CallRequest, Event, IncomingCall, Notice, Refusal, Role, Terminal, expired};
 use crate::{
     bearer::{ChannelId, ConnectionRef, Tpdu, Uplink},
-    message::{Adr, CallSetup, Cause, Key, SetupParameters, Tsdu},
+    message::{Adr, CallSetup, Cause, Key, SetupParameters, Standing, Tsdu},
+    security::Challenge,
 };
 
 const MOST_CALLED: usize = 4;
@@ -115,6 +116,13 @@ impl Terminal {
     }
 
     pub(super) fn on_call_setup(&mut self, now: Instant, offer: Offer) {
+        if self.standing != Standing::Enabled {
+            return self.abort(offer.connection, Cause::CALLED_BARRED);
+        }
+        // 4.3.4.1
+        if self.is_sending_packet() {
+            self.abandon_request(now, Cause::TERMINAL_PREEMPTED);
+        }
         // The network may have carried the request out already, so its outcome must be told first.
         if self.is_in_brief_request() {
             self.held_offer = Some(offer);
@@ -191,23 +199,51 @@ impl Terminal {
         match (call.phase, tpdu) {
             (Phase::Calling, Tpdu::Confirm) => self.events.push_back(Event::Proceeding),
             (Phase::Calling, Tpdu::Data(Tsdu::DCallAlert {})) => self.events.push_back(Event::Alerting),
-            (Phase::Calling | Phase::Answered, Tpdu::Data(Tsdu::DCallConnect { channel, key, .. })) => {
+            // 4.3.8.4
+            (_, Tpdu::Data(Tsdu::DCallConnect { key, .. })) if !self.keys.can_use(key) => {
+                self.abandon_call(now, Cause::TERMINAL_UNCONFIGURED);
+            }
+            (
+                Phase::Calling | Phase::Answered,
+                Tpdu::Data(Tsdu::DCallConnect { channel, key, valid_rt, .. }),
+            ) => {
                 call.phase = Phase::Switching(channel.channel_id, key);
                 call.deadline = Some(now + self.config.timers.t711);
-                self.send(connection, Tpdu::Data(Tsdu::UCallConnect { val: 0, result_rt: [0; 4] }));
+                self.agree_to_switch(connection, &valid_rt);
             }
             (Phase::Switching(channel, key), Tpdu::Disconnect(Some(Tsdu::DCallStart { .. }))) => {
                 call.phase = Phase::Connected;
                 call.deadline = None;
                 self.events
                     .push_back(Event::Connected { priority: call.priority, encrypted: key.is_encrypted() });
-                self.enter_channel(now, channel);
+                self.enter_channel(now, channel, key);
             }
             (_, Tpdu::Disconnect(Some(Tsdu::DReject { cause } | Tsdu::DRefusal { cause }))) => {
                 self.end_call(now, cause)
             }
             (_, Tpdu::Disconnect(_)) => self.end_call(now, Cause::ABNORMAL_RELEASE),
             _ => {}
+        }
+    }
+
+    fn agree_to_switch(&mut self, connection: ConnectionRef, challenge: &Challenge) {
+        let result_rt = self.config.personal_key.respond(challenge);
+        self.send(connection, Tpdu::Data(Tsdu::UCallConnect { val: 0, result_rt }));
+    }
+
+    /// 5.4.8.3
+    pub(super) fn on_call_switch(&mut self, connection: ConnectionRef, challenge: &Challenge) {
+        self.send(connection, Tpdu::Confirm);
+        self.agree_to_switch(connection, challenge);
+        self.events.push_back(Event::Notice(Notice::Rerouted));
+    }
+
+    /// 5.5.3.2
+    pub(super) fn on_broadcast_notification(&mut self, now: Instant, groups: &[GroupId]) {
+        let is_concerned =
+            self.config.role == Role::Radio && self.directory.groups().any(|own| groups.contains(&own));
+        if is_concerned && self.call.as_ref().is_some_and(|call| call.priority < CallPriority::Broadcast) {
+            self.abandon_call(now, Cause::TERMINAL_PREEMPTED);
         }
     }
 

@@ -7,7 +7,7 @@ use r6dc_tetrapol::{CallPriority, SystemMode};
 use super::{Directory, Event, MessagePolicy, Role, Terminal, expired, request::forwarding};
 use crate::{
     bearer::{ChannelId, ConnectionRef, Tpdu, Uplink},
-    message::{Cause, CellDetails, Status, SystemInfo, Tsdu},
+    message::{Cause, CellDetails, Standing, Status, SystemInfo, Tsdu},
 };
 
 /// Location activity waits for a moment without a call, and looks for one this often.
@@ -59,12 +59,14 @@ impl Terminal {
             self.lose_registration(now, Registration::Listening);
         }
         match (self.registration, &info.details) {
+            _ if matches!(self.standing, Standing::ServiceDisabled | Standing::AccessDisabled) => {}
             (Registration::Listening, CellDetails::Isolated(cell)) if info.mode == SystemMode::Fbm32 => {
                 self.registration = Registration::Isolated { channel: cell.channel_id };
                 self.events.push_back(Event::Registered);
                 self.report_mode();
                 self.follow_selection(now);
             }
+            (Registration::Listening, CellDetails::Connected(cell)) if !self.may_register_in(now, cell) => {}
             (Registration::Listening, _) => self.register(now),
             _ => self.report_mode(),
         }
@@ -80,7 +82,10 @@ impl Terminal {
     pub(super) fn attach(&mut self) {
         if self.check_service().is_ok() {
             let policy = self.availability.messages;
+            self.groups.declared = self.selected();
             self.uplink.push_back(Uplink::Short(Tsdu::UAttach {
+                polling: self.data.polling,
+                preferred: self.selected(),
                 allows_messages: policy != MessagePolicy::Barred,
                 requests_messages: policy == MessagePolicy::Requested,
             }));
@@ -92,9 +97,9 @@ impl Terminal {
         let request = Tsdu::URegistrationReq {
             host_adr: address,
             system_id: 0,
-            serial_nb: address.get() % 100_000_000,
+            serial_nb: self.config.serial,
             reg_seq: 0,
-            complete_reg: 1,
+            complete_reg: (!self.has_registered).into(),
             status: self.status(),
         };
         let connection = self.open(CallPriority::Routine, request);
@@ -107,6 +112,7 @@ impl Terminal {
                 if host_adr == self.config.address =>
             {
                 self.registration = Registration::Registered;
+                (self.has_registered, self.is_forced) = (true, false);
                 self.events.push_back(Event::Registered);
                 self.report_mode();
                 self.attach();
@@ -121,6 +127,10 @@ impl Terminal {
             _ => return,
         };
         self.registration = Registration::Failed { retry: now + self.config.timers.registration_retry };
+        // A gate has nobody to switch it off and on, so it goes on trying.
+        if cause == Cause::REGISTRATION_DISABLED && self.config.role == Role::Radio {
+            self.set_standing(now, Standing::ServiceDisabled);
+        }
         self.events.push_back(Event::RegistrationRefused(cause));
     }
 
@@ -128,7 +138,9 @@ impl Terminal {
         if expired(self.registration.deadline(), now) {
             self.register(now);
         }
-        if self.t730.take_if(|t730| *t730 <= now).is_some() && self.check_service().is_ok() {
+        if self.t730.take_if(|t730| *t730 <= now).is_some()
+            && matches!(self.registration, Registration::Registered)
+        {
             let is_idle = self.call.is_none() && !self.circuit.is_tuned();
             if is_idle {
                 self.open(CallPriority::Routine, Tsdu::ULocationActivity { status: self.status() });
@@ -142,7 +154,11 @@ impl Terminal {
     }
 
     fn status(&self) -> Status {
-        Status { ren: self.config.forwarded_to.is_some(), ..Status::default() }
+        Status {
+            ren: self.config.forwarded_to.is_some(),
+            tra: self.standing == Standing::TrafficDisabled,
+            ..Status::default()
+        }
     }
 
     /// Ends everything that depends on the registration, without a word to the network.

@@ -1,12 +1,12 @@
 //! Transactions without speech: open channels, emergencies, clearing, forwarding and messages.
 
-use std::time::Instant;
+use std::time::{Duration, Instant};
 
-use r6dc_tetrapol::{Address, CallPriority};
+use r6dc_tetrapol::{Address, CallPriority, GroupCall, SystemMode};
 
-use super::{Event, OutgoingMessage, Refusal, Request, Terminal, expired};
+use super::{Event, OutgoingMessage, Packet, Refusal, Request, Terminal, expired};
 use crate::{
-    bearer::{ConnectionRef, Tpdu},
+    bearer::{ConnectionRef, Tpdu, Uplink},
     message::{Cause, Tsdu},
 };
 
@@ -19,6 +19,8 @@ pub(super) struct Transaction {
     /// T75A or T770.
     pub deadline: Instant,
     purpose: Purpose,
+    /// It goes once the network has given it a channel.
+    packet: Option<Vec<u8>>,
 }
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
@@ -26,6 +28,8 @@ enum Purpose {
     Emergency,
     Forward(Option<Address>),
     Message,
+    Packet,
+    Subscribe(u8),
     Other,
 }
 
@@ -64,6 +68,8 @@ fn opening(request: Request, last_message: &mut LastMessage) -> (CallPriority, T
         Request::AnswerEmergency { address, accept: false } => (Emergency, Tsdu::UEmergencyNak { address }),
         Request::ClearCall(calling_adr) => (Routine, Tsdu::UCallRelease { calling_adr }),
         Request::Forward(host) => (Routine, forwarding(host)),
+        Request::Packet(packet) => (packet.priority, packet.profile.request()),
+        Request::Subscribe(seconds) => (Routine, Tsdu::UPeriodicAccessSubscriptionRq { seconds }),
         Request::Send(message) => (message.priority, last_message.number(message)),
     }
 }
@@ -74,19 +80,37 @@ impl Terminal {
         self.request.as_ref().is_some_and(|request| request.purpose != Purpose::Emergency)
     }
 
+    pub(super) fn is_sending_packet(&self) -> bool {
+        self.request.as_ref().is_some_and(|request| request.purpose == Purpose::Packet)
+    }
+
     pub(super) fn begin_request(&mut self, now: Instant, request: Request) -> Result<(), Refusal> {
         let purpose = match &request {
             Request::Send(message) if !message.content.fits() => {
                 return Err(Refusal::Invalid("the text is too long"));
             }
             Request::Send(_) => Purpose::Message,
+            Request::Packet(packet) if packet.data.len() > Packet::LONGEST => {
+                return Err(Refusal::Invalid("the packet is too long"));
+            }
+            Request::Packet(_) => Purpose::Packet,
+            Request::Subscribe(seconds) => Purpose::Subscribe(*seconds),
             Request::Emergency => Purpose::Emergency,
             Request::Forward(host) => Purpose::Forward(*host),
             _ => Purpose::Other,
         };
+        // 5.3.1.2
+        self.is_forced |= purpose == Purpose::Emergency && !self.is_registered();
         self.check_service()?;
+        let is_fast = purpose == Purpose::Emergency && self.cell_mode == SystemMode::Fbm31;
         let timers = &self.config.timers;
-        let deadline = now + if purpose == Purpose::Emergency { timers.t75a } else { timers.t770 };
+        let deadline = now
+            + match purpose {
+                _ if is_fast => timers.t75c,
+                Purpose::Emergency => timers.t75a,
+                Purpose::Packet => timers.t780,
+                _ => timers.t770,
+            };
         if purpose == Purpose::Emergency {
             self.abandon_request(now, Cause::TERMINAL_PREEMPTED);
             self.abandon_call(now, Cause::TERMINAL_PREEMPTED);
@@ -97,22 +121,47 @@ impl Terminal {
             self.events.push_back(Event::RequestEnded { failure: Some(Cause::TOO_MANY_OG) });
             return Ok(());
         }
+        let (request, packet) = match request {
+            Request::Emergency if self.config.local_emergency => {
+                (Request::SetUpEmergencyChannel(self.config.cell), None)
+            }
+            Request::Packet(mut packet) => {
+                let data = std::mem::take(&mut packet.data);
+                (Request::Packet(packet), Some(data))
+            }
+            request => (request, None),
+        };
         let (priority, tsdu) = opening(request, &mut self.last_message);
         let connection = self.next_request.take();
-        self.send(connection, Tpdu::Request { priority, tsdu });
-        self.request = Some(Transaction { connection, deadline, purpose });
+        if is_fast {
+            self.uplink.push_back(Uplink::Short(Tsdu::UFastEmergency {}));
+        } else {
+            self.send(connection, Tpdu::Request { priority, tsdu });
+        }
+        self.request = Some(Transaction { connection, deadline, purpose, packet });
         Ok(())
     }
 
     pub(super) fn on_request_tpdu(&mut self, now: Instant, connection: ConnectionRef, tpdu: Tpdu) {
         let failure = match tpdu {
             Tpdu::Confirm => return self.events.push_back(Event::Proceeding),
-            // The exchange keeps its place in the procedure, but proves nothing: there are no keys.
-            Tpdu::Data(Tsdu::DAuthentication { .. }) => {
-                return self
-                    .send(connection, Tpdu::Data(Tsdu::UAuthentication { val: 0, result_rt: [0; 4] }));
+            Tpdu::Data(
+                Tsdu::DAuthentication { valid_rt, .. } | Tsdu::DDataAuthentication { valid_rt, .. },
+            ) => {
+                return self.authenticate(connection, &valid_rt);
             }
-            Tpdu::Request { .. } | Tpdu::Data(_) => return,
+            Tpdu::Data(Tsdu::DCchOpen {} | Tsdu::DDchOpen {}) => {
+                if let Some(data) = self.request.as_mut().and_then(|request| request.packet.take()) {
+                    self.send(connection, Tpdu::Data(Tsdu::UDataPacket { data }));
+                }
+                return;
+            }
+            Tpdu::Request { .. } | Tpdu::Data(_) | Tpdu::Unreadable(_) => return,
+            Tpdu::Disconnect(Some(Tsdu::DAuthorisation { .. })) if !self.is_in_brief_request() => {
+                return self.enter_own_emergency_channel(now);
+            }
+            Tpdu::Disconnect(Some(Tsdu::DDataEnd { cause: Cause::TRANSMISSION_INACTIVITY })) => None,
+            Tpdu::Disconnect(Some(Tsdu::DPeriodicAccessSubscriptionNack { cause })) => Some(cause),
             Tpdu::Disconnect(Some(Tsdu::DEmergencyAck { call })) => {
                 self.selection.emergency = call;
                 self.follow_selection(now);
@@ -127,13 +176,20 @@ impl Terminal {
         self.end_request(now, failure);
     }
 
+    /// The cell's emergency channel has opened for the terminal (5.7.3, 5.7.7).
+    pub(super) fn enter_own_emergency_channel(&mut self, now: Instant) {
+        self.selection.emergency = Some(GroupCall::Emergency(self.config.cell));
+        self.follow_selection(now);
+        self.end_request(now, None);
+    }
+
     pub(super) fn request_timeout(&mut self, now: Instant) {
         if expired(self.request.as_ref().map(|request| request.deadline), now) {
             self.abandon_request(now, Cause::APPLICATION_EVENT);
         }
     }
 
-    fn abandon_request(&mut self, now: Instant, cause: Cause) {
+    pub(super) fn abandon_request(&mut self, now: Instant, cause: Cause) {
         if let Some(request) = &self.request {
             self.abort(request.connection, cause);
             self.end_request(now, Some(cause));
@@ -144,6 +200,10 @@ impl Terminal {
         let Some(request) = self.request.take() else { return };
         match (request.purpose, failure) {
             (Purpose::Forward(host), None) => self.config.forwarded_to = host,
+            (Purpose::Subscribe(seconds), None) => {
+                let period = Duration::from_secs(seconds.into());
+                self.data.periodic = (seconds > 0).then_some((period, now + period));
+            }
             (Purpose::Message, None) => self.last_message.unconfirmed = None,
             _ => {}
         }

@@ -6,7 +6,7 @@ use std::{collections::BTreeMap, time::Instant};
 use r6dc_tetrapol::{CallPriority, GroupCall};
 
 use super::{PttRefusal, Refusal, Role, Terminal, registration::Registration};
-use crate::message::Cause;
+use crate::message::{Cause, Key, Standing};
 
 #[derive(Debug, Default)]
 pub(super) struct Selection {
@@ -52,6 +52,12 @@ impl Terminal {
         }
         self.selection = Selection { calls, priority_scan, ..Selection::default() };
         self.follow_plan(now, Cause::NORMAL);
+        self.declare_selection();
+    }
+
+    /// Whether it would join this communication if it were active.
+    pub(super) fn is_interested_in(&self, call: GroupCall) -> bool {
+        self.check_service().is_ok() && self.directory.offers(call) && self.plan().listen.contains(&call)
     }
 
     pub(super) fn resume_scan(&mut self, now: Instant) -> Result<(), Refusal> {
@@ -83,6 +89,10 @@ impl Terminal {
         // 5.5.4.3
         let broadcasts = followed().filter(|channel| channel.priority == CallPriority::Broadcast);
         let mut listen: Vec<_> = broadcasts.map(|channel| GroupCall::OpenChannel(channel.id)).collect();
+        // 5.1.10
+        let is_followed = |group| self.config.role == Role::Radio && self.groups.priority.contains(&group);
+        listen
+            .extend(self.directory.talkgroups().filter(|it| is_followed(it.group)).map(GroupCall::Talkgroup));
         let first = listen.len();
         listen.extend(selection.calls.iter().map(|&call| {
             let GroupCall::Talkgroup(talkgroup) = call else { return call };
@@ -103,12 +113,12 @@ impl Terminal {
     }
 
     fn follow_plan(&mut self, now: Instant, cause: Cause) {
-        if self.call.is_some() {
+        if self.call.is_some() || self.standing != Standing::Enabled {
             return;
         }
         if let Registration::Isolated { channel } = self.registration {
             if (self.selection.fallback || self.config.role == Role::Radio) && !self.circuit.is_on(channel) {
-                self.enter_channel(now, channel);
+                self.enter_channel(now, channel, Key::CLEAR);
             }
             return;
         }
@@ -120,7 +130,8 @@ impl Terminal {
             self.leave_group_channel(now, cause);
         }
         let audible = |call: &GroupCall| {
-            self.groups.is_active(*call)
+            self.groups.key_of(*call).is_some_and(|key| self.keys.can_use(key))
+                && self.groups.is_active(*call)
                 && self.directory.offers(*call)
                 && !self.selection.suspended.contains_key(call)
                 && self.groups.activating.is_none_or(|(asked, _)| asked == *call)
@@ -138,6 +149,9 @@ impl Terminal {
 
     /// Readies a press made outside a private call. True when a group has to be activated or joined first.
     pub(super) fn aim_press(&mut self, now: Instant) -> Result<bool, PttRefusal> {
+        if self.standing != Standing::Enabled {
+            return Err(PttRefusal::Activation(Cause::CALLER_BARRED));
+        }
         let talk = self.plan().talk;
         let elsewhere =
             self.selection.priority_scan && self.groups.joined.is_some() && self.groups.joined != talk;

@@ -8,7 +8,7 @@ use r6dc_tetrapol::CallPriority;
 use super::{MAX_INFORMATION, SEG, counted, information, segments};
 use crate::{
     bearer::{ConnectionRef, Tpdu},
-    message::Tsdu,
+    message::{Cause, DecodeError, Tsdu},
 };
 
 const D: u8 = 0x20;
@@ -19,6 +19,10 @@ const DR: u8 = 0b11000;
 const DC: u8 = 0b11010;
 const DT: u8 = 0b11011;
 const DTE: u8 = 0b11100;
+
+const UNASSIGNED_CODOP: u8 = 0x7f;
+/// D_AUTHENTICATION, which is unreadable without them.
+const CODOP_WITH_FIELDS: u8 = 0x13;
 
 const SEGMENT: usize = MAX_INFORMATION - 2;
 /// Our own bound on the octets that a link holds for reassembly.
@@ -33,6 +37,10 @@ pub fn connection(reference: ConnectionRef, tpdu: &Tpdu) -> Vec<Vec<u8>> {
             (CR, own | tsdu.tsap(), [&[both, priority.code()], &tsdu.encode()[..]].concat())
         }
         Tpdu::Confirm => (CC, both, vec![both]),
+        Tpdu::Unreadable(cause) => {
+            let codop = if *cause == Cause::TSDU_UNKNOWN { UNASSIGNED_CODOP } else { CODOP_WITH_FIELDS };
+            (CR, own, vec![both, CallPriority::Routine.code(), codop])
+        }
         Tpdu::Data(tsdu) => (DT, both, tsdu.encode()),
         Tpdu::Disconnect(Some(tsdu)) => (DR, both, tsdu.encode()),
         Tpdu::Disconnect(None) => return vec![information(&[DR, both], &[])],
@@ -91,17 +99,19 @@ struct Partial {
 impl Connections {
     /// Takes the information field of the next I frame, and gives the TPDU that it completes.
     ///
-    /// A TSDU that cannot be decoded is dropped; a disconnection takes effect without it.
+    /// A disconnection takes effect even if its TSDU cannot be decoded.
     pub fn push(&mut self, information: &[u8]) -> Option<(ConnectionRef, Tpdu)> {
         let raw = self.push_raw(information)?;
-        let tsdu = Tsdu::decode(&raw.tsdu).ok();
-        let tpdu = match raw.kind {
-            TpduKind::Request => {
-                Tpdu::Request { priority: raw.priority.unwrap_or(CallPriority::Routine), tsdu: tsdu? }
+        let tpdu = match (raw.kind, Tsdu::decode(&raw.tsdu)) {
+            (TpduKind::Confirm, _) => Tpdu::Confirm,
+            (TpduKind::Disconnect, tsdu) => Tpdu::Disconnect(tsdu.ok()),
+            (TpduKind::Request, Ok(tsdu)) => {
+                Tpdu::Request { priority: raw.priority.unwrap_or(CallPriority::Routine), tsdu }
             }
-            TpduKind::Confirm => Tpdu::Confirm,
-            TpduKind::Data => Tpdu::Data(tsdu?),
-            TpduKind::Disconnect => Tpdu::Disconnect(tsdu),
+            (TpduKind::Data, Ok(tsdu)) => Tpdu::Data(tsdu),
+            (_, Err(DecodeError::Empty)) => return None,
+            (_, Err(DecodeError::UnknownCodop(_))) => Tpdu::Unreadable(Cause::TSDU_UNKNOWN),
+            (_, Err(_)) => Tpdu::Unreadable(Cause::MANDATORY_IE_MISSING),
         };
         Some((raw.reference, tpdu))
     }

@@ -1,18 +1,31 @@
 //! The description of a network: cells, groups and subscribers.
 
+mod resources;
+mod timers;
 mod validate;
 
 use r6dc_air::{bearer::radio::RadioTimers, frame::Band};
-use r6dc_service::Seconds;
 use r6dc_tetrapol::{Address, CellId, CoverageId, GroupId, OpenChannelId, OrganisationId};
 use serde::Deserialize;
+
+pub use self::{
+    resources::{
+        DataChannels, KeyNumber, Quota, RegistrationClass, Retention, Trunking, TrunkingPriority,
+        UserPriority,
+    },
+    timers::NetworkTimers,
+};
+use crate::Place;
+
+/// Cells without a position stand in a row, this many kilometres apart.
+const CELL_SPACING: f64 = 10.0;
 
 /// The `[network]` table.
 #[derive(Debug, Clone, Deserialize)]
 #[serde(deny_unknown_fields)]
 #[non_exhaustive]
 pub struct NetworkConfig {
-    /// The R field of the network's own addresses.
+    /// That of the cells which name no other.
     pub base_network: u16,
     #[serde(rename = "cell")]
     pub cells: Vec<CellConfig>,
@@ -24,7 +37,7 @@ pub struct NetworkConfig {
     pub open_channels: Vec<OpenChannelConfig>,
     #[serde(default, rename = "organisation")]
     pub organisations: Vec<OrganisationConfig>,
-    /// Private calls and messages are signalled as encrypted. Nothing is ciphered.
+    /// Private calls are ciphered. Messages are only signalled so.
     #[serde(default)]
     pub encrypted: bool,
     /// Messages and signalling are numbered from here. It should differ at each start, so that a DAC does
@@ -41,6 +54,36 @@ pub struct NetworkConfig {
     /// Of the base stations and the simulated radios.
     #[serde(default)]
     pub radio_timers: RadioTimers,
+    #[serde(default, rename = "list")]
+    pub lists: Vec<ListConfig>,
+    #[serde(default)]
+    pub address_format: AddressFormat,
+    /// Terminals are disabled and enabled by the second protocol of 5.9.2.2.
+    #[serde(default)]
+    pub signed_orders: bool,
+    /// The cells broadcast D_GROUP_MASTER (5.1.4).
+    #[serde(default)]
+    pub group_master: bool,
+}
+
+/// PAS 0001-1-3, 4.2.2
+#[derive(Debug, Clone, Copy, Default, PartialEq, Eq, Deserialize)]
+#[serde(rename_all = "snake_case")]
+pub enum AddressFormat {
+    /// A subfleet has two digits.
+    #[default]
+    A,
+    /// A subfleet has one.
+    B,
+}
+
+/// A call or a message to `address` goes to every member (PAS 0001-1-3, 4.2.1.3).
+#[derive(Debug, Clone, Deserialize)]
+#[serde(deny_unknown_fields)]
+#[non_exhaustive]
+pub struct ListConfig {
+    pub address: Address,
+    pub members: Vec<Address>,
 }
 
 #[derive(Debug, Clone, Deserialize)]
@@ -56,6 +99,38 @@ pub struct CellConfig {
     /// The radio switch that it hangs on.
     #[serde(default)]
     pub switch: u8,
+    pub base_network: Option<u16>,
+    pub position: Option<Place>,
+    /// In kilometres.
+    #[serde(default = "usual_range")]
+    pub range: f64,
+    /// Its traffic channels. Without the key there is no limit.
+    pub channels: Option<u16>,
+    /// A request that finds no channel waits for one.
+    #[serde(default = "yes")]
+    pub queuing: bool,
+    #[serde(default, rename = "quota")]
+    pub quotas: Vec<Quota>,
+    #[serde(default)]
+    pub data_channels: DataChannels,
+    /// ECCHs (4.1.2).
+    #[serde(default)]
+    pub extended_control_channels: u8,
+    /// DDCHs, for periodic emission (5.8.7).
+    #[serde(default)]
+    pub dedicated_data_channels: u8,
+    #[serde(default)]
+    pub registration_class: RegistrationClass,
+    /// Only experimental radios use it.
+    #[serde(default)]
+    pub experimental: bool,
+    /// Only the radios of its own base network use it.
+    #[serde(default)]
+    pub filter_visitors: bool,
+}
+
+fn usual_range() -> f64 {
+    8.0
 }
 
 #[derive(Debug, Clone, Deserialize)]
@@ -64,6 +139,9 @@ pub struct CellConfig {
 pub struct CoverageConfig {
     pub id: CoverageId,
     pub cells: Vec<CellId>,
+    /// Any number that is not a group can be called in it (5.5.4.6).
+    #[serde(default)]
+    pub object_calls: bool,
 }
 
 #[derive(Debug, Clone, Deserialize)]
@@ -79,6 +157,22 @@ pub struct GroupConfig {
     pub external: bool,
     #[serde(default)]
     pub encrypted: bool,
+    /// It is ciphered with this key, not the network's.
+    pub key: Option<KeyNumber>,
+    /// It exists only in this base network (PAS 0001-1-3, 4.3.4.3).
+    pub local: Option<u16>,
+    /// Whose quota it uses.
+    pub organisation: Option<OrganisationId>,
+    #[serde(default)]
+    pub trunking: Trunking,
+    #[serde(default)]
+    pub trunking_priority: TrunkingPriority,
+    /// It takes no channel in a cell where nobody listens.
+    #[serde(default)]
+    pub channel_saving: bool,
+    /// Its members leave their selection for it (5.1.10).
+    #[serde(default)]
+    pub priority: bool,
 }
 
 #[derive(Debug, Clone, Deserialize)]
@@ -100,6 +194,19 @@ pub struct OpenChannelConfig {
     pub merging: bool,
     #[serde(default)]
     pub encrypted: bool,
+    /// Only a dispatcher activates it (5.6).
+    #[serde(default)]
+    pub tower: bool,
+    /// Up to three subscribers who take part without a group (5.1.6).
+    #[serde(default)]
+    pub participants: Vec<Address>,
+    pub organisation: Option<OrganisationId>,
+    #[serde(default)]
+    pub trunking: Trunking,
+    #[serde(default)]
+    pub trunking_priority: TrunkingPriority,
+    #[serde(default)]
+    pub retention: Retention,
 }
 
 impl OpenChannelConfig {
@@ -167,6 +274,13 @@ pub struct SubscriberConfig {
     /// It is told of emergencies, and may open, release, clear and enter. By default those with an implicit
     /// address are. One of organisation 0 serves every organisation.
     pub dispatcher: Option<bool>,
+    #[serde(default)]
+    pub user_priority: UserPriority,
+    #[serde(default)]
+    pub keys: Vec<KeyNumber>,
+    /// A recorder, whose channel the network initialises (5.2.8).
+    #[serde(default)]
+    pub dedicated_channel: bool,
 }
 
 fn yes() -> bool {
@@ -191,71 +305,43 @@ impl SubscriberConfig {
     }
 }
 
-/// The specifications name these and leave their values to the operator.
-#[derive(Debug, Clone, Deserialize)]
-#[serde(default, deny_unknown_fields)]
-#[non_exhaustive]
-pub struct NetworkTimers {
-    /// Wait for one terminal of an implicit address (PAS 0001-3-1, 5.2.4).
-    pub t561: Seconds,
-    /// Hang time of a group (PAS 0001-3-4, 4).
-    pub t610: Seconds,
-    /// Longest activation of a group.
-    pub t611: Seconds,
-    /// Hang time of an emergency or crisis channel.
-    pub t620: Seconds,
-    /// Its longest activation.
-    pub t621: Seconds,
-    /// Longest silence in a private call.
-    pub t630: Seconds,
-    /// Longest private call.
-    pub t631: Seconds,
-    /// Ringing (PAS 0001-3-1, 5.4.5.3).
-    pub t713: Seconds,
-    /// Period of D_GROUP_LIST.
-    pub d720: Seconds,
-    /// Period of D_GROUP_ACTIVATION.
-    pub d774: Seconds,
-    /// Blocks of D_FORCED_LISTENING after a transmission (PAS 0001-3-4, 5.3.6).
-    pub n600: u8,
-    /// Blocks that win the floor when their U_START_SPEECH was lost (PAS 0001-3-4, 5.3.4).
-    pub n601: u8,
-    /// Our own: a talker that sends nothing for this long loses the floor.
-    pub talker_silence: Seconds,
-    /// Our own: wait for a terminal's next step in a transaction.
-    pub transaction: Seconds,
-    /// Our own: wait for a dispatcher's word on an emergency.
-    pub dispatcher_reply: Seconds,
-}
-
-impl Default for NetworkTimers {
-    fn default() -> Self {
-        Self {
-            t561: Seconds::from_secs(3),
-            t610: Seconds::from_secs(3),
-            t611: Seconds::from_secs(3600),
-            t620: Seconds::from_secs(10),
-            t621: Seconds::from_secs(3600),
-            t630: Seconds::from_secs(120),
-            t631: Seconds::from_secs(3600),
-            t713: Seconds::from_secs(30),
-            d720: Seconds::from_secs(4),
-            d774: Seconds::from_millis(500),
-            n600: 2,
-            n601: 3,
-            talker_silence: Seconds::from_secs(2),
-            transaction: Seconds::from_secs(8),
-            dispatcher_reply: Seconds::from_secs(15),
-        }
-    }
-}
-
 impl NetworkConfig {
     /// The most groups that one subscriber can hold.
-    const MOST_GROUPS: usize = 1000;
+    pub(super) const MOST_GROUPS: usize = 1000;
+
+    pub fn cell(&self, id: CellId) -> Option<&CellConfig> {
+        self.cells.iter().find(|config| config.id == id)
+    }
+
+    /// The position and the range of each radio cell.
+    pub(crate) fn sites(&self) -> impl Iterator<Item = (CellId, Place, f64)> {
+        let cells = self.cells.iter().filter(|cell| !cell.line).zip(0..);
+        cells.map(|(cell, rank)| {
+            (cell.id, cell.position.unwrap_or(Place::east(CELL_SPACING * f64::from(rank))), cell.range)
+        })
+    }
+
+    pub(super) fn list(&self, address: Address) -> Option<&[Address]> {
+        self.lists.iter().find(|list| list.address == address).map(|list| &list.members[..])
+    }
+
+    /// As an explicit, an implicit or a list address.
+    pub fn knows(&self, address: Address) -> bool {
+        self.subscriber(address).is_some()
+            || self.list(address).is_some()
+            || self.subscribers.iter().any(|range| range.implicit_address == Some(address))
+    }
+
+    pub(super) fn uses_network_key(&self) -> bool {
+        self.encrypted
+            || self.groups.iter().any(|it| it.encrypted)
+            || self.open_channels.iter().any(|it| it.encrypted)
+    }
 
     pub fn subscriber(&self, address: Address) -> Option<&SubscriberConfig> {
-        self.subscribers.iter().find(|range| range.addresses().any(|member| member == address))
+        self.subscribers
+            .iter()
+            .find(|range| address.get().wrapping_sub(range.address.get()) < range.count.into())
     }
 
     pub fn talkgroup(&self, group: GroupId) -> Option<r6dc_tetrapol::Talkgroup> {

@@ -14,7 +14,8 @@ use super::{EmergencyHandling, Network, Sender, Timer};
 #[derive(Debug)]
 pub(super) struct Emergency {
     from: Sender,
-    connection: ConnectionRef,
+    /// A fast emergency has none (5.7.3).
+    connection: Option<ConnectionRef>,
     organisation: OrganisationId,
     kind: SituationKind,
 }
@@ -27,7 +28,7 @@ pub(super) struct EmergencyChannel {
 
 impl Network {
     /// 5.7.4
-    pub(super) fn raise_emergency(&mut self, now: Instant, from: Sender, connection: ConnectionRef) {
+    pub(super) fn raise_emergency(&mut self, now: Instant, from: Sender, connection: Option<ConnectionRef>) {
         let Ok(organisation) = self.subscriber(from.address).map(|it| it.organisation) else { return };
         let policy = self.config.organisation(organisation);
         let isolated = self.check_switch(from.cell).is_err();
@@ -47,7 +48,7 @@ impl Network {
         self.emergencies.insert(from.address, Emergency { from, connection, organisation, kind });
         let timer = Timer::Emergency(from.address);
         if !needs_reply {
-            self.decide_emergency(from.address, true);
+            self.decide_emergency(now, from.address, true);
         } else if !self.timers.is_set(timer) {
             // Pressing again must not put the channel off.
             self.timers.set(timer, now + self.config.timers.dispatcher_reply);
@@ -70,6 +71,7 @@ impl Network {
     /// 5.7.6. The first answer counts.
     pub(super) fn answer_emergency(
         &mut self,
+        now: Instant,
         from: Sender,
         address: Address,
         accept: bool,
@@ -82,36 +84,42 @@ impl Network {
         if !self.connected(from.cell, emergency.from.cell) {
             return Err(Cause::NETWORK_EVENT);
         }
-        self.decide_emergency(address, accept);
+        self.decide_emergency(now, address, accept);
         Ok(())
     }
 
-    pub(super) fn decide_emergency(&mut self, address: Address, accept: bool) {
+    pub(super) fn decide_emergency(&mut self, now: Instant, address: Address, accept: bool) {
         self.timers.cancel(Timer::Emergency(address));
         let Some(emergency) = self.emergencies.remove(&address) else { return };
         let answer = if accept {
-            Tsdu::DEmergencyAck { call: self.open_for(&emergency) }
+            Tsdu::DEmergencyAck { call: self.open_for(now, &emergency) }
         } else {
             Tsdu::DEmergencyNak {}
         };
-        if self.links.address(emergency.from.tti) == Some(address) {
-            self.links.send(emergency.from.tti, emergency.connection, Tpdu::Disconnect(Some(answer)));
+        if self.links.address(emergency.from.tti) == Some(address)
+            && let Some(connection) = emergency.connection
+        {
+            self.links.send(emergency.from.tti, connection, Tpdu::Disconnect(Some(answer)));
         }
     }
 
-    fn open_for(&mut self, &Emergency { from, organisation, kind, .. }: &Emergency) -> Option<GroupCall> {
+    fn open_for(
+        &mut self,
+        now: Instant,
+        &Emergency { from, organisation, kind, .. }: &Emergency,
+    ) -> Option<GroupCall> {
         if kind == SituationKind::EmergencyOnly {
             return None;
         }
         // 5.7.1: when the crisis channel cannot be had, the cell's own channel opens.
         let Some(id) = self.crisis_channel_for(from).filter(|_| kind == SituationKind::CrisisChannel) else {
-            self.open_emergency_channel(from.cell, from.address);
+            self.open_emergency_channel(now, from.cell, from.address);
             return Some(GroupCall::Emergency(from.cell));
         };
         if !self.open_channels.contains_key(&id) {
             let channel =
                 self.plan_open_channel(self.config.open_channel(id)?, CallPriority::Crisis, Vec::new());
-            self.open(id, channel);
+            self.open(now, id, channel);
         }
         self.notify_crisis(id, from.address, organisation);
         Some(GroupCall::OpenChannel(id))
@@ -124,7 +132,7 @@ impl Network {
         cells.map(|(id, _)| *id).collect()
     }
 
-    fn open_emergency_channel(&mut self, cell: CellId, address: Address) {
+    fn open_emergency_channel(&mut self, now: Instant, cell: CellId, address: Address) {
         let isolated = self.check_switch(cell).is_err();
         let new = !self.emergency_channels.contains_key(&cell);
         let channel = self.emergency_channels.entry(cell).or_default();
@@ -132,6 +140,7 @@ impl Network {
             channel.untold.push(address);
         }
         let cells = self.emergency_coverage(cell);
+        self.hold_channels(now, GroupCall::Emergency(cell), &cells);
         self.revise_lists(&cells);
         for covered in cells {
             self.links.send_to_cell(covered, &Tsdu::DEmergencyNotification { cell, calling_adr: address });
@@ -140,30 +149,48 @@ impl Network {
 
     /// 5.7.1 closes a channel that was opened in an isolated cell once the cell is back. We extend it to the
     /// dispatchers instead, who have yet to hear of the emergency.
-    pub(super) fn reconnect_emergency_channels(&mut self) {
+    pub(super) fn reconnect_emergency_channels(&mut self, now: Instant) {
         let back: Vec<_> =
             self.emergency_channels.keys().copied().filter(|&it| self.check_switch(it).is_ok()).collect();
         for cell in back {
             let untold =
                 self.emergency_channels.get_mut(&cell).map(|channel| std::mem::take(&mut channel.untold));
             for address in untold.unwrap_or_default() {
-                self.open_emergency_channel(cell, address);
+                self.open_emergency_channel(now, cell, address);
             }
         }
     }
 
     /// 5.7.7
-    pub(super) fn set_up_emergency_channel(&mut self, from: Sender, cell: CellId) -> Result<(), Cause> {
-        self.check_emergency_rights(from, cell)?;
-        self.open_emergency_channel(cell, from.address);
+    pub(super) fn set_up_emergency_channel(
+        &mut self,
+        now: Instant,
+        from: Sender,
+        cell: CellId,
+    ) -> Result<(), Cause> {
+        let subscriber = self.subscriber(from.address)?;
+        if !subscriber.dispatcher && cell == from.cell {
+            // 5.7.1, mode 1. To tell the dispatchers as in mode 2 is our own addition.
+            for centre in self.centres_of(subscriber.organisation) {
+                self.signal(centre, from, SituationKind::EmergencyChannel, CallPriority::Emergency, false);
+            }
+        } else {
+            self.check_emergency_rights(from, cell)?;
+        }
+        self.open_emergency_channel(now, cell, from.address);
         Ok(())
     }
 
-    pub(super) fn release_emergency_channel(&mut self, from: Sender, cell: CellId) -> Result<(), Cause> {
+    pub(super) fn release_emergency_channel(
+        &mut self,
+        now: Instant,
+        from: Sender,
+        cell: CellId,
+    ) -> Result<(), Cause> {
         self.check_emergency_rights(from, cell)?;
         let cells = self.emergency_coverage(cell);
         self.emergency_channels.remove(&cell).ok_or(Cause::OCH_UNKNOWN)?;
-        self.disperse(GroupCall::Emergency(cell));
+        self.disperse(now, GroupCall::Emergency(cell));
         self.revise_lists(&cells);
         Ok(())
     }

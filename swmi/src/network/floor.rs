@@ -25,6 +25,7 @@ pub(super) struct Floor {
     state: State,
     /// A terminal that sends speech without the floor, and how many blocks in a row.
     unselected: Option<(Tti, u8)>,
+    has_carried_speech: bool,
 }
 
 #[derive(Debug)]
@@ -48,7 +49,16 @@ struct Transmission {
 impl Floor {
     /// Starts in forced listening, which gives the participants time to arrive.
     pub fn new(channel: ChannelId, timers: &NetworkTimers) -> Self {
-        Self { channel, state: State::ForcedListening { blocks_left: timers.n600 }, unselected: None }
+        Self {
+            channel,
+            state: State::ForcedListening { blocks_left: timers.n600 },
+            unselected: None,
+            has_carried_speech: false,
+        }
+    }
+
+    pub fn has_carried_speech(&self) -> bool {
+        self.has_carried_speech
     }
 
     pub fn free_since(&self) -> Option<Instant> {
@@ -151,6 +161,7 @@ impl Floor {
         let State::Held(transmission) = &mut self.state else { return };
         transmission.last_heard = now;
         transmission.relayed += 1;
+        self.has_carried_speech |= matches!(block, Block::Voice(_));
         transmission.errored <<= 1;
         if transmission.relayed <= LONGEST_OPENING {
             transmission.opening.push(block.clone());

@@ -4,12 +4,13 @@ use std::time::Instant;
 
 use r6dc_air::{
     bearer::{ChannelId, Downlink},
-    message::{Cause, GroupHeader, Key, Tsdu},
+    message::{Cause, GroupHeader, Key, Standing, Tsdu},
 };
 use r6dc_tetrapol::{Address, CallPriority, CellId, GroupCall, GroupId};
 
 use super::{
     Network, Sender, Subscriber, Timer,
+    pool::Holder,
     session::{Owner, traffic_channel},
 };
 
@@ -18,20 +19,32 @@ use super::{
 pub(super) struct Activation {
     call: GroupCall,
     origin: CellId,
+    /// The cells that it should cover.
+    reach: Vec<CellId>,
+    /// Those of them that are asked whether anybody listens.
+    paged: Vec<CellId>,
+    /// Those that have given it a channel.
     cells: Vec<CellId>,
     announcement: Tsdu,
 }
 
 impl Network {
     /// The cells of `call` that can be reached from `origin`.
-    fn reach_of(&self, call: GroupCall, origin: CellId) -> Vec<CellId> {
+    pub(super) fn reach_of(&self, call: GroupCall, origin: CellId) -> Vec<CellId> {
         let mut cells = match call {
             GroupCall::Talkgroup(talkgroup) => self.coverages.get(&talkgroup.coverage).cloned(),
             GroupCall::OpenChannel(id) => self.open_channels.get(&id).map(|channel| channel.cells.clone()),
             GroupCall::Emergency(cell) => Some(self.emergency_coverage(cell)),
         }
         .unwrap_or_default();
-        cells.retain(|&cell| self.connected(origin, cell));
+        let local = if let GroupCall::Talkgroup(it) = call {
+            self.config.group(it.group).and_then(|it| it.local)
+        } else {
+            None
+        };
+        cells.retain(|&cell| {
+            self.connected(origin, cell) && local.is_none_or(|local| local == self.base_network(cell))
+        });
         cells
     }
 
@@ -43,14 +56,16 @@ impl Network {
 
     fn has_right(&self, address: Address, call: GroupCall) -> bool {
         self.subscriber(address).is_ok_and(|subscriber| match call {
+            _ if subscriber.standing != Standing::Enabled => false,
+            _ if self.is_object(call) => true,
             GroupCall::Talkgroup(talkgroup) => {
                 self.config.talkgroup(talkgroup.group) == Some(talkgroup)
                     && self.grants(subscriber, talkgroup.group)
             }
-            GroupCall::OpenChannel(id) => {
-                let mut groups = self.open_channels.get(&id).into_iter().flat_map(|channel| &channel.groups);
-                groups.any(|&group| self.grants(subscriber, group))
-            }
+            GroupCall::OpenChannel(id) => self.open_channels.get(&id).is_some_and(|it| {
+                it.participants.contains(&address)
+                    || it.groups.iter().any(|&group| self.grants(subscriber, group))
+            }),
             GroupCall::Emergency(_) => true,
         })
     }
@@ -72,57 +87,160 @@ impl Network {
     }
 
     pub(super) fn activate_group(&mut self, now: Instant, from: Sender, group: GroupHeader) {
-        let outcome =
-            group.call().ok_or(Cause::CELL_OUTSIDE_COVERAGE).and_then(|call| self.activate(now, from, call));
-        if let Err(cause) = outcome {
-            self.links.send_to_terminal(from.tti, Downlink::Control(Tsdu::DGroupReject { group, cause }));
+        match group.call() {
+            Some(call) => self.ask_activation(now, from, call),
+            None => self.links.send_to_terminal(
+                from.tti,
+                Downlink::Control(Tsdu::DGroupReject { group, cause: Cause::CELL_OUTSIDE_COVERAGE }),
+            ),
         }
     }
 
-    pub(super) fn activate_emergency_channel(&mut self, now: Instant, from: Sender, cell: CellId) {
-        if let Err(cause) = self.activate(now, from, GroupCall::Emergency(cell)) {
-            self.links.send_to_terminal(from.tti, Downlink::Control(Tsdu::DEchReject { cell, cause }));
+    pub(super) fn ask_activation(&mut self, now: Instant, from: Sender, call: GroupCall) {
+        if let Err(cause) = self.activate(now, from, call) {
+            self.links.send_to_terminal(from.tti, Downlink::Control(self.rejection(call, cause)));
         }
     }
 
-    fn activate(&mut self, now: Instant, from: Sender, call: GroupCall) -> Result<(), Cause> {
-        let cells = self.reach_of(call, from.cell);
-        if !cells.contains(&from.cell) {
+    /// The activation that should cover the cell, whether or not it has a channel there.
+    pub(super) fn activation_in(&self, call: GroupCall, cell: CellId) -> Option<ChannelId> {
+        self.activations
+            .iter()
+            .find(|(_, it)| it.call == call && it.reach.contains(&cell))
+            .map(|(channel, _)| *channel)
+    }
+
+    pub(super) fn activate(&mut self, now: Instant, from: Sender, call: GroupCall) -> Result<(), Cause> {
+        let reach = self.reach_of(call, from.cell);
+        if !reach.contains(&from.cell) {
             return Err(Cause::CELL_OUTSIDE_COVERAGE);
         }
-        if !self.has_right(from.address, call) || !self.may_talk(Some(from.address), call) {
+        let running = self.activation_in(call, from.cell);
+        let may_begin = running.is_some() || !self.is_tower(call) || self.dispatcher(from.address).is_ok();
+        if !self.has_right(from.address, call) || !self.may_talk(Some(from.address), call) || !may_begin {
             return Err(Cause::CALLER_BARRED);
         }
-        let running =
-            self.activations.iter().find(|(_, it)| it.call == call && it.cells.contains(&from.cell));
-        let channel = match running {
-            Some((&channel, _)) => channel,
-            None => {
-                let channel = self.open_session(now, Owner::Group(call))?;
-                let announcement = self.announcement(call, channel);
-                self.activations.insert(channel, Activation { call, origin: from.cell, cells, announcement });
-                channel
-            }
-        };
-        self.announce_activation(now, channel);
+        if !self.claim_for_group(now, call, Some(from.address), from.cell)? {
+            self.queue_activation(now, from, call);
+            return Ok(());
+        }
+        if let Some(channel) = running {
+            self.extend_activation(now, channel, from.cell);
+            return Ok(());
+        }
+        let channel =
+            self.open_session(now, Owner::Group(call)).inspect_err(|_| self.let_go(call, from.cell))?;
+        let announcement = self.announcement(call, channel);
+        let paged = reach
+            .iter()
+            .copied()
+            .filter(|&cell| cell != from.cell && self.saves_channel(call, cell))
+            .collect();
+        self.activations.insert(
+            channel,
+            Activation { call, origin: from.cell, reach, paged, cells: Vec::new(), announcement },
+        );
+        self.spread_activation(now, channel, Some(from.address));
         Ok(())
+    }
+
+    /// Takes a channel in each cell that should have one, and tells the terminals.
+    fn spread_activation(&mut self, now: Instant, channel: ChannelId, by: Option<Address>) {
+        let Some(Activation { call, reach, paged, .. }) = self.activations.get(&channel) else { return };
+        let (call, mut cells) =
+            (*call, reach.iter().copied().filter(|cell| !paged.contains(cell)).collect::<Vec<_>>());
+        cells.retain(|&cell| self.claim_for_group(now, call, by, cell) == Ok(true));
+        self.links.carry(channel, cells.clone());
+        self.activations.entry(channel).and_modify(|activation| activation.cells = cells);
+        self.announce_activation(now, channel);
+        self.page(channel);
+    }
+
+    /// The cell has given a channel.
+    pub(super) fn extend_activation(&mut self, now: Instant, channel: ChannelId, cell: CellId) {
+        let Some(activation) = self.activations.get_mut(&channel) else { return };
+        activation.paged.retain(|paged| *paged != cell);
+        if !activation.cells.contains(&cell) {
+            activation.cells.push(cell);
+            self.links.carry(channel, activation.cells.clone());
+        }
+        self.announce_activation(now, channel);
+    }
+
+    pub(super) fn withdraw_activation(&mut self, channel: ChannelId, cell: CellId, cause: Cause) {
+        let Some(activation) = self.activations.get_mut(&channel).filter(|it| it.cells.contains(&cell))
+        else {
+            return;
+        };
+        activation.cells.retain(|other| *other != cell);
+        self.links.disperse(channel, cell, &Tsdu::DGroupEnd { cause });
+        self.links.send_to_cell(cell, &Tsdu::DCallEnd { call: activation.call });
+        self.links.carry(channel, activation.cells.clone());
+    }
+
+    /// 5.5.6, 5.5.7
+    fn page(&mut self, channel: ChannelId) {
+        let Some(Activation { paged, announcement, .. }) = self.activations.get(&channel) else { return };
+        let paging = match *announcement {
+            Tsdu::DGroupActivation { group, key, .. } => Tsdu::DGroupPaging { group, key },
+            Tsdu::DOcActivation { group, key, .. } => Tsdu::DOcPaging { group, key },
+            _ => return,
+        };
+        paged.iter().for_each(|cell| self.links.repeat_in_cell(*cell, &paging));
+    }
+
+    fn is_tower(&self, call: GroupCall) -> bool {
+        matches!(call, GroupCall::OpenChannel(id) if self.open_channels.get(&id).is_some_and(|it| it.tower))
+    }
+
+    /// Our own design: an object is a number that is no group, in a coverage that allows them.
+    fn is_object(&self, call: GroupCall) -> bool {
+        matches!(call, GroupCall::Talkgroup(talkgroup) if self.config.group(talkgroup.group).is_none() && self.config.coverages.iter().any(|it| it.id == talkgroup.coverage && it.object_calls))
+    }
+
+    /// An emergency channel has none.
+    pub(super) fn header_of(&self, call: GroupCall) -> Option<GroupHeader> {
+        match call {
+            GroupCall::Talkgroup(talkgroup) => Some(GroupHeader::talkgroup(talkgroup)),
+            GroupCall::OpenChannel(id) => Some(GroupHeader::open_channel(
+                id,
+                self.open_channels.get(&id).map(|it| it.priority).unwrap_or_default(),
+            )),
+            GroupCall::Emergency(_) => None,
+        }
+    }
+
+    pub(super) fn rejection(&self, call: GroupCall, cause: Cause) -> Tsdu {
+        match (self.header_of(call), call) {
+            (Some(group), _) if self.is_object(call) => Tsdu::DOcReject { group, cause },
+            (Some(group), _) => Tsdu::DGroupReject { group, cause },
+            (None, GroupCall::Emergency(cell)) => Tsdu::DEchReject { cell, cause },
+            (None, _) => Tsdu::DReject { cause },
+        }
     }
 
     fn announcement(&self, call: GroupCall, channel: ChannelId) -> Tsdu {
         let channel = traffic_channel(channel);
-        let (group, encrypted) = match call {
+        let (group, (encrypted, number)) = match call {
             GroupCall::Emergency(cell) => return Tsdu::DEchActivation { cell, channel, key: Key::CLEAR },
             GroupCall::Talkgroup(talkgroup) => (
                 GroupHeader::talkgroup(talkgroup),
-                self.config.group(talkgroup.group).is_some_and(|it| it.encrypted),
+                self.config.group(talkgroup.group).map(|it| (it.encrypted, it.key)).unwrap_or_default(),
             ),
             GroupCall::OpenChannel(id) => {
                 let (priority, encrypted) =
                     self.open_channels.get(&id).map(|it| (it.priority, it.encrypted)).unwrap_or_default();
-                (GroupHeader::open_channel(id, priority), encrypted)
+                (GroupHeader::open_channel(id, priority), (encrypted, None))
             }
         };
-        Tsdu::DGroupActivation { group, channel, key: Key::new(encrypted), tti: None }
+        let key = self.keys.for_speech(encrypted, number);
+        if self.is_object(call) {
+            Tsdu::DOcActivation { group, channel, key }
+        } else if self.is_tower(call) {
+            Tsdu::DPriorityGrpActivation { group, channel, key }
+        } else {
+            Tsdu::DGroupActivation { group, channel, key, tti: None }
+        }
     }
 
     pub(super) fn announce_activation(&mut self, now: Instant, channel: ChannelId) {
@@ -138,6 +256,7 @@ impl Network {
         for &cell in &activation.cells {
             self.links.repeat_in_cell(cell, &activation.announcement);
         }
+        self.page(channel);
         self.timers.set(Timer::Activation(channel), now + self.config.timers.d774);
     }
 
@@ -151,21 +270,28 @@ impl Network {
     }
 
     /// Ends an activation, telling the participants with `last_word`.
-    pub(super) fn deactivate_group(&mut self, channel: ChannelId, last_word: Tsdu) {
-        let Some(Activation { call, cells, .. }) = self.activations.remove(&channel) else { return };
+    pub(super) fn deactivate_group(&mut self, now: Instant, channel: ChannelId, last_word: Tsdu) {
+        let Some(Activation { call, reach, cells, .. }) = self.activations.remove(&channel) else { return };
         self.links.send_to_channel(channel, &Downlink::Signalling(channel, last_word));
         for cell in cells {
             self.links.send_to_cell(cell, &Tsdu::DCallEnd { call });
         }
+        reach.into_iter().for_each(|cell| self.let_go(call, cell));
+        self.recent_until.retain(|_, until| now < *until);
+        self.recent_until.insert(call, now + self.config.timers.recent_user);
         self.timers.cancel(Timer::Activation(channel));
         self.close_session(channel);
     }
 
     /// The communication is released.
-    pub(super) fn disperse(&mut self, call: GroupCall) {
+    pub(super) fn disperse(&mut self, now: Instant, call: GroupCall) {
         let channels = self.activations.iter().filter(|(_, it)| it.call == call).map(|(&channel, _)| channel);
         for channel in channels.collect::<Vec<_>>() {
-            self.deactivate_group(channel, Tsdu::DGroupEnd { cause: Cause::NORMAL });
+            self.deactivate_group(now, channel, Tsdu::DGroupEnd { cause: Cause::NORMAL });
+        }
+        for cell in self.cells.keys().copied().collect::<Vec<_>>() {
+            self.give_up_activation(call, cell, Cause::OCH_UNKNOWN);
+            self.release_claim(cell, Holder::Group(call));
         }
     }
 
@@ -182,23 +308,26 @@ impl Network {
             if cells.is_empty()
                 || kept.iter().any(|(_, other, _, cells)| *other == call && cells.contains(&origin))
             {
-                self.deactivate_group(channel, Tsdu::DGroupEnd { cause: Cause::COVERAGE_NOT_GUARANTEED });
+                self.deactivate_group(
+                    now,
+                    channel,
+                    Tsdu::DGroupEnd { cause: Cause::COVERAGE_NOT_GUARANTEED },
+                );
             } else {
                 kept.push((channel, call, origin, cells));
             }
         }
-        for (channel, call, origin, cells) in kept {
-            let Some(activation) = self.activations.get_mut(&channel) else { continue };
-            for lost in activation.cells.iter().copied().filter(|cell| !cells.contains(cell)) {
-                self.links.disperse(
-                    channel,
-                    lost,
-                    &Tsdu::DGroupEnd { cause: Cause::COVERAGE_NOT_GUARANTEED },
-                );
-                self.links.send_to_cell(lost, &Tsdu::DCallEnd { call });
+        for (channel, call, origin, reach) in kept {
+            let before = self.activations.get(&channel).map(|it| it.reach.clone()).unwrap_or_default();
+            for lost in before.into_iter().filter(|cell| !reach.contains(cell)) {
+                self.withdraw_activation(channel, lost, Cause::COVERAGE_NOT_GUARANTEED);
+                self.let_go(call, lost);
             }
-            (activation.origin, activation.cells) = (origin, cells);
-            self.announce_activation(now, channel);
+            // PAS 0001-1-3, 7.4.5: in doubt, a cell gives a channel.
+            self.activations
+                .entry(channel)
+                .and_modify(|it| (it.origin, it.reach, it.paged) = (origin, reach, Vec::new()));
+            self.spread_activation(now, channel, None);
         }
     }
 }

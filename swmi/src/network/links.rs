@@ -27,7 +27,10 @@ pub(super) struct Links {
     links: BTreeMap<Tti, Link>,
     cells: BTreeMap<CellId, BTreeSet<Tti>>,
     listeners: BTreeMap<ChannelId, BTreeSet<Tti>>,
-    stations: BTreeMap<CellId, Tti>,
+    /// One for each control channel of a cell.
+    stations: BTreeMap<CellId, Vec<Tti>>,
+    /// The cells whose stations carry each traffic channel.
+    carriers: BTreeMap<ChannelId, Vec<CellId>>,
     last_tti: Tti,
     outbox: VecDeque<(Tti, Downlink)>,
 }
@@ -40,7 +43,7 @@ struct Link {
     address: Option<Address>,
     tuned: Option<ChannelId>,
     next_connection: ConnectionRef,
-    /// Transactions of one message, which end with the terminal's acknowledgement.
+    /// Transactions that the network closes.
     orders: BTreeSet<ConnectionRef>,
     next_delivery: ConnectionRef,
     /// Deliveries go one at a time.
@@ -56,6 +59,7 @@ impl Links {
             cells: cells.map(|cell| (cell, BTreeSet::new())).collect(),
             listeners: BTreeMap::new(),
             stations: BTreeMap::new(),
+            carriers: BTreeMap::new(),
             last_tti: Tti::MAX,
             outbox: VecDeque::new(),
         }
@@ -91,13 +95,26 @@ impl Links {
 
     pub fn open_station(&mut self, cell: CellId) -> Option<Tti> {
         let tti = self.open_on_radio(cell)?;
-        self.stations.insert(cell, tti);
+        self.stations.entry(cell).or_default().push(tti);
         Some(tti)
     }
 
     /// The cell whose base station has this link.
     pub fn station(&self, tti: Tti) -> Option<CellId> {
-        self.cell(tti).filter(|cell| self.stations.get(cell) == Some(&tti))
+        self.cell(tti).filter(|cell| self.stations_of(*cell).any(|own| own == tti))
+    }
+
+    fn stations_of(&self, cell: CellId) -> impl Iterator<Item = Tti> {
+        self.stations.get(&cell).into_iter().flatten().copied()
+    }
+
+    /// Without cells, the channel is forgotten.
+    pub fn carry(&mut self, channel: ChannelId, cells: Vec<CellId>) {
+        if cells.is_empty() {
+            self.carriers.remove(&channel);
+        } else {
+            self.carriers.insert(channel, cells);
+        }
     }
 
     pub fn close(&mut self, tti: Tti) {
@@ -167,18 +184,22 @@ impl Links {
     fn broadcast(&mut self, cell: CellId, tsdu: &Tsdu, for_station: fn(Tsdu) -> Downlink) {
         let members = self.cells.get(&cell).into_iter().flatten();
         self.outbox.extend(members.map(|&tti| (tti, Downlink::Control(tsdu.clone()))));
-        self.outbox.extend(self.stations.get(&cell).map(|&tti| (tti, for_station(tsdu.clone()))));
+        self.outbox.extend(
+            self.stations.get(&cell).into_iter().flatten().map(|&tti| (tti, for_station(tsdu.clone()))),
+        );
     }
 
     pub fn send_to_channel(&mut self, channel: ChannelId, downlink: &Downlink) {
-        let listeners = self.listeners.get(&channel).into_iter().flatten().chain(self.stations.values());
+        let stations =
+            self.carriers.get(&channel).into_iter().flatten().filter_map(|cell| self.stations.get(cell));
+        let listeners = self.listeners.get(&channel).into_iter().flatten().chain(stations.flatten());
         self.outbox.extend(listeners.map(|&tti| (tti, downlink.clone())));
     }
 
     /// Takes the listeners of one cell off a channel.
     pub fn disperse(&mut self, channel: ChannelId, cell: CellId, last_word: &Tsdu) {
         let listeners = self.listeners.get(&channel).into_iter().flatten().copied();
-        let listeners = listeners.chain(self.stations.get(&cell).copied());
+        let listeners = listeners.chain(self.stations_of(cell));
         for tti in listeners.filter(|&tti| self.cell(tti) == Some(cell)).collect::<Vec<_>>() {
             self.send_to_terminal(tti, Downlink::Signalling(channel, last_word.clone()));
             self.tune(tti, None);
@@ -203,23 +224,21 @@ impl Links {
         Some(reference)
     }
 
-    /// Opens a transaction that needs no answer but U_ACK.
-    pub fn order(&mut self, tti: Tti, priority: CallPriority, tsdu: Tsdu) {
-        if let Some(reference) = self.request(tti, priority, tsdu)
-            && let Some(link) = self.links.get_mut(&tti)
-        {
-            link.orders.insert(reference);
-        }
+    /// Opens a transaction that is no call, and that the network closes.
+    pub fn order(&mut self, tti: Tti, priority: CallPriority, tsdu: Tsdu) -> Option<ConnectionRef> {
+        let reference = self.request(tti, priority, tsdu)?;
+        self.links.get_mut(&tti)?.orders.insert(reference);
+        Some(reference)
     }
 
     pub fn is_order(&self, tti: Tti, reference: ConnectionRef) -> bool {
         self.links.get(&tti).is_some_and(|link| link.orders.contains(&reference))
     }
 
-    /// Closes an order with X_EMPTY (4.3.6.1).
-    pub fn complete_order(&mut self, tti: Tti, reference: ConnectionRef) {
+    /// Without `last` it is X_EMPTY (4.3.6.1).
+    pub fn complete_order(&mut self, tti: Tti, reference: ConnectionRef, last: Option<Tsdu>) {
         if self.links.get_mut(&tti).is_some_and(|link| link.orders.remove(&reference)) {
-            self.send(tti, reference, Tpdu::Disconnect(None));
+            self.send(tti, reference, Tpdu::Disconnect(last));
         }
     }
 

@@ -6,7 +6,7 @@ use std::collections::BTreeSet;
 
 use r6dc_air::{
     bearer::Tti,
-    message::{Cause, MailId, ShortMessage, Situation, SituationKind, Tsdu},
+    message::{Cause, MailId, ShortMessage, Situation, SituationKind, Standing, Tsdu},
     terminal::MessagePolicy,
 };
 use r6dc_tetrapol::{Address, CallPriority, CellId, Recipient, StatusContent};
@@ -32,14 +32,17 @@ impl Network {
         MailId::new(self.last_mail).unwrap_or(MailId::MIN)
     }
 
-    fn recipients(&self, from: Sender, to: Recipient) -> Option<Vec<Address>> {
+    pub(super) fn recipients(&self, from: Option<Address>, to: Recipient) -> Option<Vec<Address>> {
         match to {
-            Recipient::Address(address) => self.knows(address).then(|| vec![address]),
+            Recipient::Address(address) => match self.config.list(address) {
+                Some(members) => Some(members.to_vec()),
+                None => self.knows(address).then(|| vec![address]),
+            },
             Recipient::Group(group) => {
                 let talkgroup = self.config.talkgroup(group)?;
                 let cells = self.coverages.get(&talkgroup.coverage)?;
                 let members = self.subscribers.iter().filter(|(address, it)| {
-                    **address != from.address
+                    Some(**address) != from
                         && !it.dispatcher
                         && it.talkgroups.contains(&talkgroup)
                         && it.location.is_some_and(|location| cells.contains(&location.cell))
@@ -64,7 +67,7 @@ impl Network {
         if !content.fits() {
             return Err(Cause::LENGTH_ERROR);
         }
-        let mut recipients = self.recipients(from, to).ok_or(Cause::CALLED_UNKNOWN)?;
+        let mut recipients = self.recipients(Some(from.address), to).ok_or(Cause::CALLED_UNKNOWN)?;
         let wanted = recipients.len();
         recipients.retain(|to| self.mailboxes.get(to).is_none_or(|mailbox| mailbox.len() < MAILBOX));
         if recipients.is_empty() && wanted > 0 {
@@ -123,7 +126,8 @@ impl Network {
         let members = self.implicit.get(&to);
         let present = members.map_or(std::slice::from_ref(&to), Vec::as_slice).iter().filter_map(|member| {
             let location = self.location(*member).filter(|it| self.connected(mail.origin, it.cell))?;
-            Some((location.tti, location.messages?))
+            let is_enabled = self.subscriber(*member).is_ok_and(|it| it.standing == Standing::Enabled);
+            Some((location.tti, location.messages.filter(|_| is_enabled)?))
         });
         if members.is_none() || matches!(mail.tsdu, Tsdu::DExtendedStatus { .. }) {
             return present.map(|(tti, _)| tti).collect();

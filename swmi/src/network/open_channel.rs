@@ -1,6 +1,8 @@
 //! Setting up and releasing multisite open channels of every kind (5.5.2, 5.5.11).
 
-use r6dc_air::message::{Cause, OpenChannelEntry, Tsdu};
+use std::time::Instant;
+
+use r6dc_air::message::{Adr, Cause, OpenChannelEntry, Tsdu};
 use r6dc_tetrapol::{Address, CallPriority, CellId, GroupCall, GroupId, OpenChannelId, OrganisationId};
 
 use super::{Network, OpenChannelConfig, Sender};
@@ -16,25 +18,39 @@ pub(super) struct OpenChannel {
     pub groups: Vec<GroupId>,
     pub encrypted: bool,
     merging: bool,
+    pub tower: bool,
+    pub participants: Vec<Address>,
     /// The team that set it up, which alone may talk on a broadcast.
     pub owner: Option<Address>,
 }
 
 impl OpenChannel {
-    pub fn entry(&self, id: OpenChannelId) -> OpenChannelEntry {
+    pub fn entry(&self, id: OpenChannelId, neighbouring_cell: u16) -> OpenChannelEntry {
         OpenChannelEntry {
             coverage_id: id.get(),
-            call_priority: if self.merging { OpenChannelEntry::MERGING } else { self.priority.code() },
+            call_priority: if self.merging {
+                OpenChannelEntry::MERGING
+            } else if self.tower {
+                OpenChannelEntry::TOWER
+            } else {
+                self.priority.code()
+            },
             group_id: if let [only] = self.groups[..] { only } else { OpenChannelEntry::combined_group(id) },
-            add: false,
+            add: !self.participants.is_empty(),
             mbn: false,
-            neighbouring_cell: 0,
+            neighbouring_cell,
         }
     }
 
-    pub fn composition(&self, id: OpenChannelId) -> Option<Tsdu> {
+    pub fn composition(&self, id: OpenChannelId) -> impl Iterator<Item = Tsdu> {
         let group_id = OpenChannelEntry::combined_group(id);
-        (self.groups.len() > 1).then(|| Tsdu::DGroupComposition { group_id, group_ids: self.groups.clone() })
+        let groups = (self.groups.len() > 1)
+            .then(|| Tsdu::DGroupComposition { group_id, group_ids: self.groups.clone() });
+        let addresses: Vec<_> = self.participants.iter().copied().map(Adr::Rfsi).collect();
+        groups.into_iter().chain(
+            (!addresses.is_empty())
+                .then_some(Tsdu::DAdditionalParticipants { coverage_id: id.get(), addresses }),
+        )
     }
 }
 
@@ -57,12 +73,15 @@ impl Network {
             groups,
             encrypted: config.encrypted,
             merging: config.merging && priority == CallPriority::Routine,
+            tower: config.tower && priority == CallPriority::Routine,
+            participants: config.participants.clone(),
             owner: None,
         }
     }
 
     pub(super) fn set_up_open_channel(
         &mut self,
+        now: Instant,
         from: Sender,
         id: OpenChannelId,
         priority: CallPriority,
@@ -92,16 +111,23 @@ impl Network {
         let subscriber = self.subscriber(from.address)?;
         channel.owner = Some(subscriber.team);
         let organisation = subscriber.organisation;
-        self.open(id, channel);
+        if priority == CallPriority::Broadcast {
+            // 5.5.3.2
+            let group_ids = channel.groups.iter().copied().take(MOST_NOTIFIED_GROUPS).collect();
+            let notification = Tsdu::DBroadcastNotification { group_ids };
+            channel.cells.iter().for_each(|cell| self.links.send_to_cell(*cell, &notification));
+        }
+        self.open(now, id, channel);
         if priority == CallPriority::Crisis {
             self.notify_crisis(id, from.address, organisation);
         }
         Ok(())
     }
 
-    pub(super) fn open(&mut self, id: OpenChannelId, channel: OpenChannel) {
+    pub(super) fn open(&mut self, now: Instant, id: OpenChannelId, channel: OpenChannel) {
         let cells = channel.cells.clone();
         self.open_channels.insert(id, channel);
+        self.hold_channels(now, GroupCall::OpenChannel(id), &cells);
         self.revise_lists(&cells);
     }
 
@@ -124,14 +150,29 @@ impl Network {
         }
     }
 
-    pub(super) fn release_open_channel(&mut self, from: Sender, id: OpenChannelId) -> Result<(), Cause> {
+    pub(super) fn release_open_channel(
+        &mut self,
+        now: Instant,
+        from: Sender,
+        id: OpenChannelId,
+    ) -> Result<(), Cause> {
         let channel = self.open_channels.get(&id).ok_or(Cause::OCH_UNKNOWN)?;
         self.check_channel_rights(from, channel)?;
         let cells = channel.cells.clone();
-        self.disperse(GroupCall::OpenChannel(id));
+        self.disperse(now, GroupCall::OpenChannel(id));
         self.open_channels.remove(&id);
         self.revise_lists(&cells);
         Ok(())
+    }
+
+    /// 5.6.2
+    pub(super) fn accept_speech_request(&mut self, from: Sender, address: Address) {
+        if let Some(to) = self
+            .location(address)
+            .filter(|to| self.dispatcher(from.address).is_ok() && self.connected(from.cell, to.cell))
+        {
+            self.links.send_to_cell(to.cell, &Tsdu::DPriorityGrpWaiting { address });
+        }
     }
 
     fn check_channel_rights(&self, from: Sender, channel: &OpenChannel) -> Result<(), Cause> {

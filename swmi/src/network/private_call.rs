@@ -6,13 +6,15 @@ use std::time::Instant;
 
 use r6dc_air::{
     bearer::{ChannelId, ConnectionRef, Downlink, Tpdu, Tti},
-    message::{Adr, CallSetup, Cause, Key, SetupParameters, Tsdu},
+    message::{Adr, CallSetup, Cause, Key, SetupParameters, Standing, Tsdu},
+    security::Challenge,
 };
 use r6dc_tetrapol::{Address, CallPriority, CellId};
 
 use super::{
     Network, Sender, Timer,
     implicit::Search,
+    pool::{Claim, Holder, Priorities},
     session::{Owner, traffic_channel},
 };
 
@@ -28,6 +30,11 @@ pub(super) struct PrivateCall {
     parties: Vec<Party>,
     channel: Option<ChannelId>,
     alerted: bool,
+    key: Key,
+    /// Where it holds a traffic channel, or waits for one.
+    cells: Vec<CellId>,
+    /// Nobody is rung until every cell has given a channel (PAS 0001-1-3, 7.3.4).
+    waits_until: Option<Instant>,
 }
 
 #[derive(Debug)]
@@ -39,11 +46,20 @@ struct Party {
     deadline: Option<Instant>,
     /// The call neither needs it nor ends with it (5.4.10).
     intruder: bool,
+    challenge: Challenge,
 }
 
 impl Party {
     fn new(address: Address, tti: Tti, connection: ConnectionRef, phase: Phase) -> Self {
-        Self { address, tti, connection, phase, deadline: None, intruder: false }
+        Self {
+            address,
+            tti,
+            connection,
+            phase,
+            deadline: None,
+            intruder: false,
+            challenge: Challenge::default(),
+        }
     }
 }
 
@@ -68,7 +84,7 @@ impl PrivateCall {
 
     fn deadline(&self) -> Option<Instant> {
         let parties = self.parties.iter().filter_map(|party| party.deadline);
-        parties.chain(self.searches.iter().map(|search| search.t561)).min()
+        parties.chain(self.searches.iter().map(|search| search.t561)).chain(self.waits_until).min()
     }
 }
 
@@ -108,6 +124,12 @@ impl Network {
         if let Err(cause) = self.make_way(now, from) {
             return self.links.refuse(from.tti, connection, cause);
         }
+        setup.called = setup
+            .called
+            .iter()
+            .flat_map(|dialled| self.config.list(*dialled).unwrap_or(std::slice::from_ref(dialled)))
+            .copied()
+            .collect();
         // PAS 0001-5-4, 5.8.2.3 and 5.8.2.5
         let individual_only = priority == CallPriority::Emergency || setup.parameters.sil;
         let most_called = if individual_only { 1 } else { 4 };
@@ -128,12 +150,59 @@ impl Network {
             parties: vec![caller],
             channel: None,
             alerted: false,
+            key: self.keys.for_speech(self.config.encrypted, None),
+            cells: Vec::new(),
+            waits_until: Some(now + self.config.timers.queue_wait),
         };
         self.calls.insert(id, call);
         self.set_call(from.address, Some(id));
         self.links.send(from.tti, connection, Tpdu::Confirm);
+        let terminals = called.iter().map(|&dialled| self.host_of(dialled).unwrap_or(dialled));
+        let free = terminals
+            .filter(|&it| self.can_call(from.address, it) && self.call_priority_of(it) < Some(priority));
+        let cells: Vec<_> =
+            [from.cell].into_iter().chain(free.filter_map(|it| Some(self.location(it)?.cell))).collect();
+        match cells.into_iter().try_for_each(|cell| self.claim_for_call(id, cell, true).map(drop)) {
+            Ok(()) => self.route_when_served(now, id),
+            Err(cause) => self.clear_call(id, cause),
+        }
+    }
+
+    /// `Ok(false)` while it waits.
+    fn claim_for_call(&mut self, id: CallId, cell: CellId, may_wait: bool) -> Result<bool, Cause> {
+        let call = self.calls.get_mut(&id).ok_or(Cause::ABNORMAL_RELEASE)?;
+        if !call.cells.contains(&cell) {
+            call.cells.push(cell);
+        }
+        call.channel.into_iter().for_each(|channel| self.links.carry(channel, call.cells.clone()));
+        let caller = self.subscribers.get(&call.caller).ok_or(Cause::CALLER_UNKNOWN)?;
+        let priorities = Priorities::of_private_call(call.priority, caller.user_priority);
+        let organisation = Some(caller.organisation).filter(|_| call.priority < CallPriority::Emergency);
+        self.claim(cell, Claim { holder: Holder::Call(id), organisation, priorities, share: None, may_wait })
+    }
+
+    pub(super) fn on_call_preempted(&mut self, now: Instant, id: CallId, cell: CellId) {
+        let Some(call) = self.calls.get(&id) else { return };
+        if call.waits_until.is_some() {
+            return self.clear_call(id, Cause::RESOURCE_PREEMPTED);
+        }
+        let here = call.parties.iter().filter(|party| self.links.cell(party.tti) == Some(cell));
+        for address in here.map(|party| party.address).collect::<Vec<_>>() {
+            self.expel(now, address, Cause::RESOURCE_PREEMPTED, Cause::RESOURCE_PREEMPTED);
+        }
+    }
+
+    pub(super) fn route_when_served(&mut self, now: Instant, id: CallId) {
+        let is_served = self
+            .calls
+            .get(&id)
+            .is_some_and(|call| call.cells.iter().all(|cell| self.holds(*cell, Holder::Call(id))));
+        let Some(call) = self.calls.get_mut(&id) else { return };
+        if call.waits_until.take_if(|_| is_served).is_none() {
+            return self.review_call(id, None);
+        }
         let mut failure = None;
-        for address in called {
+        for address in call.setup.called.clone() {
             failure = match (failure, self.route(now, id, address)) {
                 (Some(earlier), Err(cause)) if earlier != cause => Some(Cause::ALL_CALLED_REJECTED),
                 (earlier, result) => result.err().or(earlier),
@@ -180,13 +249,14 @@ impl Network {
 
     /// Rings one terminal, taking it out of a less urgent call if need be.
     pub(super) fn offer_call(&mut self, now: Instant, id: CallId, address: Address) -> Result<(), Cause> {
-        let tti = self
-            .subscribers
-            .get(&address)
-            .ok_or(Cause::CALLED_UNKNOWN)?
-            .location
-            .ok_or(Cause::CALLED_ABSENT)?
-            .tti;
+        let called = self.subscribers.get(&address).ok_or(Cause::CALLED_UNKNOWN)?;
+        if called.standing != Standing::Enabled {
+            return Err(Cause::CALLED_BARRED);
+        }
+        if let Some(fault @ (Cause::TDX_INTERNAL_FAULT | Cause::TDX_EXTERNAL_FAULT)) = called.last_report {
+            return Err(fault);
+        }
+        let (tti, cell) = called.location.map(|it| (it.tti, it.cell)).ok_or(Cause::CALLED_ABSENT)?;
         let call = self.calls.get(&id).ok_or(Cause::ABNORMAL_RELEASE)?;
         let priority = call.priority;
         if !self.can_call(call.caller, address) {
@@ -200,6 +270,7 @@ impl Network {
             parameters: Some(call.setup.parameters),
             subaddress: call.setup.subaddress.clone(),
         };
+        self.claim_for_call(id, cell, false)?;
         self.expel(now, address, Cause::TERMINAL_PREEMPTED, Cause::TERMINAL_PREEMPTED);
         let connection = self.links.request(tti, priority, offer).ok_or(Cause::CALLED_ABSENT)?;
         let deadline = Some(now + self.config.timers.transaction);
@@ -229,8 +300,12 @@ impl Network {
                 }
             }
             (Phase::Ringing, Tpdu::Data(Tsdu::UCallAnswer {})) => self.on_answer(now, id, from.address),
-            (Phase::Switching, Tpdu::Data(Tsdu::UCallConnect { .. })) => {
-                (party.phase, party.deadline) = (Phase::Ready, None)
+            (Phase::Switching, Tpdu::Data(Tsdu::UCallConnect { result_rt, .. })) => {
+                (party.phase, party.deadline) = (Phase::Ready, None);
+                let challenge = party.challenge;
+                if !self.is_genuine(from.address, &challenge, &result_rt) {
+                    self.expel(now, from.address, Cause::KEY_ERROR, Cause::NORMAL);
+                }
             }
             (Phase::Connected, Tpdu::Disconnect(Some(Tsdu::UAbort { .. }))) => {
                 self.leave_call(now, from.address, Cause::NORMAL)
@@ -254,19 +329,22 @@ impl Network {
         };
         let Some(call) = self.calls.get_mut(&id) else { return };
         call.channel = Some(channel);
+        self.links.carry(channel, call.cells.clone());
+        let challenge = self.keys.challenge();
         let connect = Tsdu::DCallConnect {
             trfs: false,
             destination: if call.setup.called.len() > 1 { 7 } else { 0 },
             origin: call.setup.parameters.origin,
             channel: traffic_channel(channel),
-            key: Key::new(self.config.encrypted),
-            valid_rt: [0; 8],
+            key: call.key,
+            valid_rt: challenge,
             key_of_call: None,
         };
         for party in
             call.parties.iter_mut().filter(|party| party.address == answered || party.phase == Phase::Calling)
         {
             (party.phase, party.deadline) = (Phase::Switching, Some(now + self.config.timers.transaction));
+            party.challenge = challenge;
             self.links.send(party.tti, party.connection, Tpdu::Data(connect.clone()));
         }
     }
@@ -275,7 +353,10 @@ impl Network {
     /// sets the call's timer. `failure` is why the last called party dropped out.
     pub(super) fn review_call(&mut self, id: CallId, failure: Option<Cause>) {
         let Some(call) = self.calls.get_mut(&id) else { return };
-        if call.parties.iter().filter(|party| !party.intruder).count() < 2 && call.searches.is_empty() {
+        if call.parties.iter().filter(|party| !party.intruder).count() < 2
+            && call.searches.is_empty()
+            && call.waits_until.is_none()
+        {
             return self.clear_call(id, failure.unwrap_or(Cause::NORMAL));
         }
         let is_ready = |party: &Party| matches!(party.phase, Phase::Ready | Phase::Connected);
@@ -295,6 +376,9 @@ impl Network {
     }
 
     pub(super) fn call_timeout(&mut self, now: Instant, id: CallId) {
+        if self.calls.get(&id).and_then(|call| call.waits_until).is_some_and(|until| until <= now) {
+            return self.clear_call(id, Cause::NO_RESOURCES);
+        }
         self.search_timeout(now, id);
         let parties = self.calls.get(&id).into_iter().flat_map(|call| &call.parties);
         let late = parties.filter(|party| party.deadline.is_some_and(|deadline| deadline <= now));
@@ -324,7 +408,7 @@ impl Network {
     }
 
     /// Puts a terminal out of its call, telling it `cause` and the others `cause_for_others`.
-    fn expel(&mut self, now: Instant, address: Address, cause: Cause, cause_for_others: Cause) {
+    pub(super) fn expel(&mut self, now: Instant, address: Address, cause: Cause, cause_for_others: Cause) {
         if let Some(call) =
             self.subscribers.get(&address).and_then(|subscriber| self.calls.get(&subscriber.call?))
             && let Some(party) = call.party(address)
@@ -359,6 +443,7 @@ impl Network {
         if let Some(channel) = call.channel {
             self.close_session(channel);
         }
+        call.cells.iter().for_each(|cell| self.release_claim(*cell, Holder::Call(id)));
         self.timers.cancel(Timer::Call(id));
     }
 }

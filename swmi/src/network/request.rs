@@ -4,7 +4,8 @@ use std::time::Instant;
 
 use r6dc_air::{
     bearer::{ConnectionRef, Tpdu},
-    message::{Cause, Key, Tsdu},
+    message::{Cause, Key, Standing, Tsdu},
+    security::Challenge,
 };
 use r6dc_tetrapol::{CallPriority, Recipient, StatusContent};
 
@@ -16,6 +17,7 @@ pub(super) struct Challenged {
     pub connection: ConnectionRef,
     priority: CallPriority,
     request: Tsdu,
+    challenge: Challenge,
 }
 
 /// A terminal that restarts counts anew, so the serial number alone does not tell a repeat.
@@ -36,7 +38,42 @@ impl Network {
         priority: CallPriority,
         tsdu: Tsdu,
     ) {
+        let is_upkeep = matches!(
+            tsdu,
+            Tsdu::ULocationActivity { .. }
+                | Tsdu::UEventReport { .. }
+                | Tsdu::UErrorReport { .. }
+                | Tsdu::UTerminate { .. }
+        );
+        if is_upkeep || self.subscriber(from.address).is_ok_and(|it| it.standing == Standing::Enabled) {
+            self.serve_request(now, from, connection, priority, tsdu);
+        } else {
+            // 5.9.2.4
+            self.links.refuse(from.tti, connection, Cause::CALLER_BARRED);
+        }
+        self.resume_orders(now, from.address);
+    }
+
+    fn serve_request(
+        &mut self,
+        now: Instant,
+        from: Sender,
+        connection: ConnectionRef,
+        priority: CallPriority,
+        tsdu: Tsdu,
+    ) {
         let outcome = match tsdu {
+            Tsdu::UDataRequest { trans_param2, .. } => {
+                match self.begin_transfer(now, from, connection, priority, trans_param2) {
+                    Ok(()) => return,
+                    Err(cause) => Err(cause),
+                }
+            }
+            Tsdu::UPeriodicAccessSubscriptionRq { seconds } => Ok(Some(self.subscribe(from, seconds))),
+            Tsdu::UEventReport { cause } | Tsdu::UErrorReport { cause } => {
+                self.subscribers.entry(from.address).and_modify(|it| it.last_report = Some(cause));
+                Ok(None)
+            }
             Tsdu::UCallSetup { setup } => return self.set_up_call(now, from, connection, priority, setup),
             Tsdu::UCallIntrusionPc { calling_adr } => {
                 return self.intrude(now, from, connection, calling_adr);
@@ -55,18 +92,25 @@ impl Network {
             | Tsdu::UEmergencyReq {}
             | Tsdu::UCallRelease { .. } => {
                 self.links.send(from.tti, connection, Tpdu::Confirm);
-                let challenge = Tsdu::DAuthentication { key: Key::CLEAR, valid_rt: [0; 8] };
-                self.links.send(from.tti, connection, Tpdu::Data(challenge));
-                self.challenged.insert(from.tti, Challenged { connection, priority, request: tsdu });
+                let challenge = self.keys.challenge();
+                self.links.send(
+                    from.tti,
+                    connection,
+                    Tpdu::Data(Tsdu::DAuthentication { key: Key::CLEAR, valid_rt: challenge }),
+                );
+                self.challenged
+                    .insert(from.tti, Challenged { connection, priority, request: tsdu, challenge });
                 return;
             }
             Tsdu::ULocationActivity { status } => Ok(Some(Tsdu::DLocationActivityAck { status })),
-            Tsdu::UEmergencyAck { address } => self.answer_emergency(from, address, true).map(|()| None),
-            Tsdu::UEmergencyNak { address } => self.answer_emergency(from, address, false).map(|()| None),
+            Tsdu::UEmergencyAck { address } => self.answer_emergency(now, from, address, true).map(|()| None),
+            Tsdu::UEmergencyNak { address } => {
+                self.answer_emergency(now, from, address, false).map(|()| None)
+            }
             Tsdu::UDeviationSet { host_adr } => {
                 self.forward(from, Some(host_adr)).map(|()| Some(Tsdu::DDeviationOn {}))
             }
-            Tsdu::UDeviationClear {} => self.forward(from, None).map(|()| None),
+            Tsdu::UDeviationClear {} => self.forward(from, None).map(|()| Some(Tsdu::DEnd {})),
             Tsdu::UDataMsgUp { serial, is_repeat, to, application, must_encrypt, content } => {
                 let taken = Taken { serial, to, content: content.clone() };
                 let sent = if must_encrypt && !self.config.encrypted {
@@ -91,20 +135,22 @@ impl Network {
         }
     }
 
-    /// Anything but U_AUTHENTICATION gives the request up. There are no keys, so any result passes.
+    /// Anything but U_AUTHENTICATION gives the request up.
     pub(super) fn on_challenge_answer(&mut self, now: Instant, from: Sender, tpdu: &Tpdu) {
-        let Some(Challenged { connection, priority, request }) = self.challenged.remove(&from.tti) else {
+        let Some(Challenged { connection, priority, request, challenge }) = self.challenged.remove(&from.tti)
+        else {
             return;
         };
-        if !matches!(tpdu, Tpdu::Data(Tsdu::UAuthentication { .. })) {
-            return;
-        }
+        let Tpdu::Data(Tsdu::UAuthentication { result_rt, .. }) = tpdu else { return };
         let outcome = match request {
-            Tsdu::UEmergencyReq {} => return self.raise_emergency(now, from, connection),
-            Tsdu::UOchSetup { channel, groups } => self.set_up_open_channel(from, channel, priority, groups),
-            Tsdu::UOchRelease { channel } => self.release_open_channel(from, channel),
-            Tsdu::UEchSetup { cell } => self.set_up_emergency_channel(from, cell),
-            Tsdu::UEchClose { cell } => self.release_emergency_channel(from, cell),
+            _ if !self.is_genuine(from.address, &challenge, result_rt) => Err(Cause::KEY_ERROR),
+            Tsdu::UEmergencyReq {} => return self.raise_emergency(now, from, Some(connection)),
+            Tsdu::UOchSetup { channel, groups } => {
+                self.set_up_open_channel(now, from, channel, priority, groups)
+            }
+            Tsdu::UOchRelease { channel } => self.release_open_channel(now, from, channel),
+            Tsdu::UEchSetup { cell } => self.set_up_emergency_channel(now, from, cell),
+            Tsdu::UEchClose { cell } => self.release_emergency_channel(now, from, cell),
             Tsdu::UCallRelease { calling_adr } => self.clear_remotely(from, calling_adr),
             _ => Err(Cause::TSDU_UNKNOWN),
         };

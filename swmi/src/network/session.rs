@@ -9,7 +9,7 @@ use r6dc_air::{
 };
 use r6dc_tetrapol::{CallPriority, CellId, GroupCall};
 
-use super::{CallId, Network, Timer, floor::Floor};
+use super::{CallId, Network, Timer, Trunking, floor::Floor};
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub(super) enum Owner {
@@ -24,6 +24,8 @@ struct Session {
     owner: Owner,
     floor: Floor,
     started: Instant,
+    /// It ends with its first transmission.
+    is_transmission_trunked: bool,
 }
 
 #[derive(Debug, Default)]
@@ -51,6 +53,8 @@ pub(super) fn traffic_channel(channel_id: ChannelId) -> TrafficChannel {
 impl Network {
     /// Takes channels in a circle, so that a straggler of one session never lands in the next.
     pub(super) fn open_session(&mut self, now: Instant, owner: Owner) -> Result<ChannelId, Cause> {
+        let is_transmission_trunked =
+            matches!(owner, Owner::Group(call) if self.trunking_of(call) == Trunking::Transmission);
         let sessions = &mut self.sessions;
         let circle = (sessions.last_channel + 1..=ChannelId::MAX.get()).chain(1..=sessions.last_channel);
         let channel = circle
@@ -60,7 +64,12 @@ impl Network {
         sessions.last_channel = channel.get();
         sessions.open.insert(
             channel,
-            Session { owner, floor: Floor::new(channel, &self.config.timers), started: now },
+            Session {
+                owner,
+                floor: Floor::new(channel, &self.config.timers),
+                started: now,
+                is_transmission_trunked,
+            },
         );
         if !self.timers.is_set(Timer::Frame) {
             self.timers.set(Timer::Frame, now + FRAME);
@@ -70,6 +79,7 @@ impl Network {
 
     pub(super) fn close_session(&mut self, channel: ChannelId) {
         self.sessions.open.remove(&channel);
+        self.links.carry(channel, Vec::new());
     }
 
     pub(super) fn talker_cell(&self, channel: ChannelId) -> Option<CellId> {
@@ -154,7 +164,8 @@ impl Network {
                     continue;
                 }
             };
-            if session.floor.free_since().is_some_and(|since| now >= since + longest_silence) {
+            let is_spent = session.is_transmission_trunked && session.floor.has_carried_speech();
+            if session.floor.free_since().is_some_and(|since| is_spent || now >= since + longest_silence) {
                 over.push((channel, session.owner, Cause::VOICE_INACTIVITY));
             } else if now >= session.started + longest_session {
                 over.push((channel, session.owner, Cause::ACTIVATION_TIME_LIMIT));
@@ -165,7 +176,7 @@ impl Network {
         for (channel, owner, cause) in over {
             match owner {
                 Owner::Private(id) => self.clear_call(id, cause),
-                _ => self.deactivate_group(channel, Tsdu::DGroupIdle { cause }),
+                _ => self.deactivate_group(now, channel, Tsdu::DGroupIdle { cause }),
             }
         }
         if !self.sessions.open.is_empty() {

@@ -2,15 +2,24 @@
 
 use std::time::Instant;
 
-use r6dc_air::terminal::{CallRequest, Command, OutgoingMessage};
-use r6dc_tetrapol::{CallPriority, GroupCall, Recipient, StatusContent};
+use r6dc_air::{
+    message::Standing,
+    terminal::{CallRequest, Command, OutgoingMessage, Refusal},
+};
+use r6dc_tetrapol::{CallPriority, GroupCall, Recipient, StatusContent, Talkgroup};
 
 use super::{Action, CallState, CallStatus, Radio, RadioError, Selection, talker::MOST_UTTERANCES};
 
 impl Radio {
     pub fn handle_action(&mut self, now: Instant, action: Action) -> Result<(), RadioError> {
-        let is_key =
-            matches!(action, Action::Talk(_) | Action::Message { .. } | Action::CallBack | Action::Select(_));
+        let is_key = matches!(
+            action,
+            Action::Talk(_)
+                | Action::TalkCoded(_)
+                | Action::Message { .. }
+                | Action::CallBack
+                | Action::Select(_)
+        );
         if self.talker.is_keypad_locked() && (is_key || matches!(action, Action::Call(_) | Action::HangUp)) {
             return Err(RadioError::KeypadLocked);
         }
@@ -21,7 +30,14 @@ impl Radio {
         match action {
             Action::Power(on) => self.switch(now, on),
             Action::Channel(quality) if self.is_on_air() || quality.is_perfect() => self.channel = quality,
-            Action::Channel(_) => return Err(RadioError::OnLine),
+            Action::Channel(_) | Action::Move { .. } => return Err(RadioError::OnLine),
+            Action::ChangeChannel(change) => {
+                return self.handle_action(now, Action::Channel(change.applied_to(self.channel)));
+            }
+            Action::DataTerminal(on) => {
+                self.terminal.handle_command(now, Command::ConnectDataTerminal(on))?
+            }
+            Action::Polling(rate) => self.terminal.handle_command(now, Command::SetPolling(rate))?,
             Action::AutoAnswer(on) => {
                 self.auto_answer = on;
                 let rings = on && self.call_state() == Some(CallState::Ringing);
@@ -36,11 +52,22 @@ impl Radio {
                 self.manual_key = modifier;
             }
             _ if !self.power => return Err(RadioError::Off),
-            Action::Talk(_) if self.call.is_none() && self.talkgroup.is_none() && !self.has_audience() => {
+            Action::Command(Command::Request(request)) | Action::Request(request) => {
+                self.terminal.handle_command(now, Command::Request(request))?;
+                self.requests.on_started();
+            }
+            Action::Command(command) => self.terminal.handle_command(now, command)?,
+            _ if self.terminal.standing() != Standing::Enabled => return Err(Refusal::Disabled.into()),
+            Action::Talk(_) | Action::TalkCoded(_)
+                if self.call.is_none() && self.talkgroup.is_none() && !self.has_audience() =>
+            {
                 return Err(RadioError::NobodyListens);
             }
-            Action::Talk(_) if self.talker.queued() >= MOST_UTTERANCES => return Err(RadioError::QueueFull),
+            Action::Talk(_) | Action::TalkCoded(_) if self.talker.queued() >= MOST_UTTERANCES => {
+                return Err(RadioError::QueueFull);
+            }
             Action::Talk(speech) => self.talker.enqueue(speech),
+            Action::TalkCoded(speech) => self.talker.enqueue_coded(speech),
             Action::Call(request) => self.place_call(now, request)?,
             Action::Answer
                 if matches!(self.call_state(), Some(CallState::Answered | CallState::Connected)) => {}
@@ -108,10 +135,16 @@ impl Radio {
     }
 
     fn select(&mut self, now: Instant, selection: Selection) -> Result<(), RadioError> {
+        if let Selection::Object(number) = selection {
+            self.terminal.handle_command(now, Command::SetExternalGroups(vec![number]))?;
+        }
         let directory = self.terminal.directory();
         let call = match selection {
             Selection::Group(group) => {
                 directory.talkgroups().find(|talkgroup| talkgroup.group == group).map(GroupCall::Talkgroup)
+            }
+            Selection::Object(group) => {
+                self.talkgroup.map(|home| GroupCall::Talkgroup(Talkgroup { group, ..home }))
             }
             Selection::OpenChannel(id) => Some(GroupCall::OpenChannel(id)),
             Selection::EmergencyCell(cell) => Some(GroupCall::Emergency(cell)),

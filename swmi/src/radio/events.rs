@@ -4,12 +4,12 @@ use std::time::{Duration, Instant};
 
 use r6dc_air::{
     message::ShortMessage,
-    terminal::{Command, Event, IncomingCall},
+    terminal::{Command, DataService, Event, IncomingCall, PttRefusal},
     vocoder::SAMPLE_RATE,
 };
 use r6dc_tetrapol::{GroupCall, StatusContent};
 
-use super::{CallState, CallStatus, Heard, Radio, ReceivedMessage, Reception};
+use super::{CallState, CallStatus, Heard, Radio, ReceivedData, ReceivedMessage, Reception};
 
 /// Beyond this, the oldest goes.
 const KEPT_MESSAGES: usize = 1000;
@@ -19,15 +19,41 @@ const AMBIENCE_MARGIN: Duration = Duration::from_millis(200);
 impl Radio {
     pub(super) fn on_event(&mut self, now: Instant, event: Event) {
         match event {
-            Event::Registered | Event::DirectoryChanged => self.follow_directory(now),
-            Event::RegistrationRefused(cause) => {
-                tracing::warn!(radio = %self.address(), "the network refused the registration: {cause}");
+            Event::Registered | Event::DirectoryChanged => {
+                self.display.refusal.take_if(|_| self.terminal.is_registered());
+                self.follow_directory(now);
             }
-            Event::LinkSilent => self.has_link = false,
+            Event::RegistrationRefused(cause) => {
+                let is_new = self.display.refusal.replace(cause.to_string()).is_none();
+                if is_new {
+                    tracing::warn!(radio = %self.address(), "the network refused the registration: {cause}");
+                }
+            }
+            Event::LinkSilent | Event::Retuned => self.has_link = false,
+            Event::Notice(notice) => self.display.notice = Some(notice),
+            Event::Data(received) => {
+                let text = str::from_utf8(&received.data)
+                    .ok()
+                    .filter(|_| received.service != DataService::Datagram)
+                    .map(str::to_owned);
+                self.data.drain(..(self.data.len() + 1).saturating_sub(KEPT_MESSAGES));
+                self.data.push_back(ReceivedData {
+                    service: received.service,
+                    from: received.from,
+                    hex: hex::encode(&received.data),
+                    text,
+                });
+            }
+            Event::Activated { encrypted, .. } => self.display.encrypted = encrypted,
+            Event::Deactivated { .. } => self.display.encrypted = false,
             Event::Incoming(call) => self.ring(now, call),
-            Event::Connected { .. } => self.set_call_state(CallState::Connected),
+            Event::Connected { encrypted, .. } => {
+                self.display.encrypted = encrypted;
+                self.set_call_state(CallState::Connected);
+            }
             Event::Released { cause } => {
                 self.set_call(None);
+                self.display.encrypted = false;
                 self.last_release = Some(cause.to_string());
             }
             Event::Listened { duration, keypad_locked } => self.give_ambience(now, duration, keypad_locked),
@@ -48,9 +74,17 @@ impl Radio {
                 self.loudspeaker.end_transmission();
                 if let Some(Reception { talker: Some(talker), frames, .. }) = self.reception.take() {
                     self.heard.push_back(Heard { talker, frames });
+                    self.display.heard += 1;
                 }
             }
-            Event::TransmitStarted => self.talker.on_floor_granted(now),
+            Event::TransmitStarted => {
+                self.display.press_failure = None;
+                self.talker.on_floor_granted(now);
+            }
+            Event::PttRefused(PttRefusal::Activation(cause)) => {
+                self.display.press_failure = Some(cause.to_string());
+                self.talker.on_floor_lost();
+            }
             Event::TransmitEnded(_) | Event::PttRefused(_) => self.talker.on_floor_lost(),
             _ => {}
         }

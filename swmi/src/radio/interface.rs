@@ -1,14 +1,20 @@
 //! What can be asked of a radio, and what it shows.
 
-use r6dc_air::terminal::{CallRequest, Refusal};
+use std::time::Duration;
+
+use r6dc_air::{
+    message::{Polling, Standing},
+    terminal::{CallRequest, Command, DataService, Notice, Refusal, Request},
+};
 use r6dc_tetrapol::{
     Address, CallPriority, CellId, GroupCall, GroupId, OpenChannelId, Recipient, StatusContent, SubAddress,
     SystemMode, Talkgroup,
 };
-use serde::{Deserialize, Serialize};
+use serde::Serialize;
+use utoipa::ToSchema;
 
 use super::{requests::MOST_UNSENT, talker::MOST_UTTERANCES};
-use crate::{Bearer, ChannelQuality, Service, Speech};
+use crate::{Bearer, ChannelChange, ChannelQuality, CodedSpeech, Place, Service, Speech};
 
 /// What a radio's user can be asked to do.
 #[derive(Debug, Clone, PartialEq, Eq)]
@@ -16,6 +22,7 @@ use crate::{Bearer, ChannelQuality, Service, Speech};
 pub enum Action {
     /// Says this in the private call if there is one, or else on the selected group, once the channel is free.
     Talk(Speech),
+    TalkCoded(CodedSpeech),
     /// Places a private call; with nobody in `called`, to the centre.
     Call(CallRequest),
     /// Does nothing if the call is answered already.
@@ -38,15 +45,36 @@ pub enum Action {
     Power(bool),
     /// Changes its path to the base station.
     Channel(ChannelQuality),
+    ChangeChannel(ChannelChange),
+    /// Goes in a straight line. From then on it chooses its cell by what it measures.
+    Move {
+        to: Destination,
+        time: Duration,
+    },
+    DataTerminal(bool),
+    Polling(Polling),
+    /// A transaction that is tried once. Its outcome shows in `request`.
+    Request(Request),
+    /// Straight to the terminal.
+    Command(Command),
 }
 
-#[derive(Debug, Clone, Copy, PartialEq, Eq, Deserialize)]
-#[serde(rename_all = "snake_case")]
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub enum Destination {
+    Place(Place),
+    /// Its base station.
+    Cell(CellId),
+}
+
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+#[non_exhaustive]
 pub enum Selection {
     Group(GroupId),
     OpenChannel(OpenChannelId),
     /// The emergency channel of this cell.
     EmergencyCell(CellId),
+    /// In the coverage of the radio's talkgroup.
+    Object(GroupId),
 }
 
 /// Why a radio did nothing.
@@ -55,6 +83,8 @@ pub enum Selection {
 pub enum RadioError {
     #[error("there is no simulated radio {0}")]
     Unknown(Address),
+    #[error("the network has no radio cell {0}")]
+    UnknownCell(CellId),
     #[error("the radio is switched off")]
     Off,
     #[error("the radio has no selected group and no private call to talk in")]
@@ -75,7 +105,7 @@ pub enum RadioError {
     Refused(#[from] Refusal),
 }
 
-#[derive(Debug, Clone, PartialEq, Eq, Serialize)]
+#[derive(Debug, Clone, PartialEq, Eq, Serialize, ToSchema)]
 #[non_exhaustive]
 pub struct RadioStatus {
     pub address: Address,
@@ -87,10 +117,13 @@ pub struct RadioStatus {
     pub channel: ChannelQuality,
     pub power: bool,
     pub registered: bool,
+    #[schema(value_type = String)]
     pub mode: SystemMode,
     /// The talkgroup that it returns to when an open channel closes.
+    #[schema(value_type = Option<Object>)]
     pub talkgroup: Option<Talkgroup>,
     /// Where it talks and listens outside a private call.
+    #[schema(value_type = Option<Object>)]
     pub selected: Option<GroupCall>,
     pub call: Option<CallStatus>,
     /// Why the last private call ended.
@@ -112,9 +145,44 @@ pub struct RadioStatus {
     pub hidden: bool,
     pub manual_key: Option<u32>,
     pub auto_answer: bool,
+    /// Null in a line cell.
+    pub position: Option<Place>,
+    /// 0 is the main one.
+    pub control_channel: u8,
+    #[schema(value_type = String)]
+    pub standing: Standing,
+    /// Why the network refused its last registration.
+    pub refusal: Option<String>,
+    /// The groups that the network has delivered.
+    pub groups: Vec<GroupId>,
+    /// The numbered keys that it holds.
+    pub keys: Vec<u8>,
+    /// Whether what it takes part in is ciphered.
+    pub encrypted: bool,
+    /// The last thing that its display announced.
+    #[schema(value_type = Option<String>)]
+    pub notice: Option<Notice>,
+    /// Its last packet, forwarding or subscription: `running`, `done`, or why it failed.
+    pub request: Option<String>,
+    /// Why its last press got no floor.
+    pub press_failure: Option<String>,
+    /// Transmissions that it has heard to their end, since the start.
+    pub heard: u64,
 }
 
-#[derive(Debug, Clone, PartialEq, Eq, Serialize)]
+/// A packet, a short datagram or a broadcast that a radio received.
+#[derive(Debug, Clone, PartialEq, Eq, Serialize, ToSchema)]
+#[non_exhaustive]
+pub struct ReceivedData {
+    #[schema(value_type = String)]
+    pub service: DataService,
+    pub from: Option<Address>,
+    pub hex: String,
+    /// Unless it is a datagram, or not UTF-8.
+    pub text: Option<String>,
+}
+
+#[derive(Debug, Clone, PartialEq, Eq, Serialize, ToSchema)]
 #[non_exhaustive]
 pub struct CallStatus {
     pub state: CallState,
@@ -127,7 +195,7 @@ pub struct CallStatus {
     pub hidden: bool,
 }
 
-#[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize)]
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize, ToSchema)]
 #[serde(rename_all = "snake_case")]
 #[non_exhaustive]
 pub enum CallState {
@@ -137,7 +205,7 @@ pub enum CallState {
     Connected,
 }
 
-#[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize)]
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize, ToSchema)]
 #[serde(rename_all = "snake_case")]
 #[non_exhaustive]
 pub enum EmergencyState {
@@ -153,7 +221,7 @@ pub enum EmergencyState {
 }
 
 /// A text or a status that a radio received.
-#[derive(Debug, Clone, PartialEq, Eq, Serialize)]
+#[derive(Debug, Clone, PartialEq, Eq, Serialize, ToSchema)]
 #[non_exhaustive]
 pub struct ReceivedMessage {
     /// Absent when a dispatch centre sent it.

@@ -32,6 +32,7 @@ const FINAL: [Cause; 6] = [
 enum Kind {
     Emergency,
     Message,
+    Other,
 }
 
 #[derive(Debug, Default)]
@@ -39,6 +40,8 @@ pub(super) struct Requests {
     emergency: Option<EmergencyState>,
     outbox: VecDeque<OutgoingMessage>,
     message_failure: Option<Cause>,
+    /// Of the last other request.
+    outcome: Option<Result<(), Cause>>,
     /// Oldest first. There are two while an emergency displaces a message.
     running: VecDeque<Kind>,
     retry_at: Option<Instant>,
@@ -56,6 +59,18 @@ impl Requests {
 
     pub fn message_failure(&self) -> Option<Cause> {
         self.message_failure
+    }
+
+    pub fn outcome(&self) -> Option<String> {
+        match self.outcome {
+            _ if self.running.contains(&Kind::Other) => Some("running".into()),
+            outcome => Some(outcome?.map_or_else(|cause| cause.to_string(), |()| "done".into())),
+        }
+    }
+
+    /// The terminal has taken a request that is not tried again.
+    pub fn on_started(&mut self) {
+        self.running.push_back(Kind::Other);
     }
 
     /// Words wait for the channel of an emergency.
@@ -125,6 +140,7 @@ impl Requests {
     pub fn on_ended(&mut self, now: Instant, failure: Option<Cause>) {
         match (self.running.pop_front(), failure) {
             (None, _) => {}
+            (Some(Kind::Other), failure) => self.outcome = Some(failure.map_or(Ok(()), Err)),
             (Some(Kind::Message), Some(cause)) if !FINAL.contains(&cause) => {
                 self.retry_at = Some(now + RETRY)
             }
@@ -137,7 +153,7 @@ impl Requests {
                 (self.emergency, self.channel_wait) =
                     (Some(EmergencyState::Delivered), Some(now + CHANNEL_WAIT));
             }
-            (Some(Kind::Emergency), Some(Cause::USER_REFUSAL)) => {
+            (Some(Kind::Emergency), Some(Cause::USER_REFUSAL | Cause::KEY_ERROR)) => {
                 self.emergency = Some(EmergencyState::Refused)
             }
             (Some(Kind::Emergency), Some(_)) => {

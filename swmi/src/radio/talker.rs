@@ -5,13 +5,9 @@ use std::{
     time::{Duration, Instant},
 };
 
-use r6dc_air::{
-    FRAME,
-    terminal::Command,
-    vocoder::{Encoder, FLUSH_FRAMES, FRAME_SAMPLES, SILENCE},
-};
+use r6dc_air::{FRAME, terminal::Command, vocoder::Encoder};
 
-use crate::Speech;
+use crate::{CodedSpeech, Speech, clips::frame_of};
 
 /// Utterances that a radio holds, with the one being said. More are refused.
 pub(super) const MOST_UTTERANCES: usize = 16;
@@ -38,7 +34,7 @@ enum Phase {
         give_up: Instant,
     },
     Speaking {
-        encoder: Encoder,
+        encoder: Option<Encoder>,
         frames_sent: usize,
         next_frame: Instant,
     },
@@ -53,8 +49,14 @@ enum Phase {
 }
 
 #[derive(Debug)]
+enum Utterance {
+    Samples(Speech),
+    Coded(CodedSpeech),
+}
+
+#[derive(Debug)]
 pub(super) struct Talker {
-    utterances: VecDeque<Speech>,
+    utterances: VecDeque<Utterance>,
     phase: Phase,
     unsaid: u64,
     has_waited: bool,
@@ -99,7 +101,7 @@ impl Talker {
     /// talking is all the ambience that there is.
     pub fn overhear(&mut self, now: Instant, ambience: Speech, keypad_locked: bool) {
         if !self.has_pressed() {
-            self.utterances.push_front(ambience);
+            self.utterances.push_front(Utterance::Samples(ambience));
             self.phase = Phase::Pressed { give_up: now + AMBIENCE_PATIENCE };
             (self.is_overheard, self.keypad_locked) = (true, keypad_locked);
         }
@@ -118,7 +120,11 @@ impl Talker {
     }
 
     pub fn enqueue(&mut self, speech: Speech) {
-        self.utterances.push_back(speech);
+        self.utterances.push_back(Utterance::Samples(speech));
+    }
+
+    pub fn enqueue_coded(&mut self, speech: CodedSpeech) {
+        self.utterances.push_back(Utterance::Coded(speech));
     }
 
     /// Drops everything, so that words meant for one audience never reach another.
@@ -132,7 +138,7 @@ impl Talker {
 
     pub fn on_floor_granted(&mut self, now: Instant) {
         if let Phase::Pressed { .. } = self.phase {
-            self.phase = Phase::Speaking { encoder: Encoder::new(), frames_sent: 0, next_frame: now };
+            self.phase = Phase::Speaking { encoder: None, frames_sent: 0, next_frame: now };
         }
     }
 
@@ -208,22 +214,23 @@ impl Talker {
     /// `None` once the utterance and the silence that flushes the vocoder are out.
     fn next_frame(&mut self, now: Instant) -> Option<Command> {
         let Phase::Speaking { encoder, frames_sent, next_frame } = &mut self.phase else { return None };
-        let speech = self.utterances.front()?;
-        if *frames_sent == speech.len().div_ceil(FRAME_SAMPLES) + FLUSH_FRAMES {
-            return None;
-        }
-        let spoken = speech.chunks(FRAME_SAMPLES).nth(*frames_sent).unwrap_or_default();
-        let mut samples = SILENCE;
-        samples[..spoken.len()].copy_from_slice(spoken);
+        let frame = match self.utterances.front()? {
+            Utterance::Samples(speech) => {
+                encoder.get_or_insert_default().encode(&frame_of(speech, *frames_sent)?)
+            }
+            Utterance::Coded(speech) => *speech.0.get(*frames_sent)?,
+        };
         *frames_sent += 1;
         let due = if now - *next_frame > LONGEST_CATCH_UP { now } else { *next_frame };
         *next_frame = due + FRAME;
-        Some(Command::Speech(encoder.encode(&samples)))
+        Some(Command::Speech(frame))
     }
 }
 
 #[cfg(test)]
 mod tests {
+    use r6dc_air::vocoder::{FLUSH_FRAMES, FRAME_SAMPLES};
+
     use super::*;
 
     fn talker(frames: usize) -> Talker {

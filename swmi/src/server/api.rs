@@ -1,7 +1,9 @@
 //! The control API: the buttons, microphone and loudspeaker of every radio, and the faults.
 
 mod buttons;
+mod document;
 mod faults;
+mod operator;
 
 use std::{collections::BTreeSet, sync::Arc};
 
@@ -12,7 +14,7 @@ use axum::{
     http::{StatusCode, header},
     middleware,
     response::IntoResponse,
-    routing::{delete, get, post},
+    routing::get,
 };
 use r6dc_air::{terminal::Refusal, vocoder::FRAME_SAMPLES};
 use r6dc_service::{
@@ -21,12 +23,15 @@ use r6dc_service::{
 };
 use r6dc_tetrapol::Address;
 use serde::Serialize;
-use serde_json::{Value, json};
 use tokio::sync::Semaphore;
+use utoipa::ToSchema;
+use utoipa_axum::{router::OpenApiRouter, routes};
+
+pub use self::document::openapi_document;
 
 use super::{Handle, Stopped};
 use crate::{
-    Action, RadioError, RadioStatus,
+    Action, RadioError, RadioStatus, ReceivedData, ReceivedMessage,
     wav::{self, WavError},
 };
 
@@ -47,23 +52,31 @@ struct Api {
 /// The radio's state just after it took the request.
 type Accepted = (StatusCode, Json<RadioStatus>);
 
+/// Every list fits in one page.
+#[derive(Serialize, ToSchema)]
+struct Page<T> {
+    items: Vec<T>,
+    next: Option<String>,
+}
+
+fn routes() -> OpenApiRouter<Api> {
+    OpenApiRouter::new()
+        .routes(routes!(talk))
+        .layer(DefaultBodyLimit::max(LARGEST_WAV_MIB << 20))
+        .routes(routes!(list))
+        .routes(routes!(status))
+        .routes(routes!(heard))
+        .routes(routes!(messages))
+        .routes(routes!(received_data))
+        .merge(buttons::routes())
+        .merge(faults::routes())
+        .merge(operator::routes())
+}
+
 pub(super) fn router(simulator: Handle, token: Token, gates: Option<BTreeSet<u16>>) -> Router {
-    Router::new()
-        .route("/radios", get(list))
-        .route("/radios/{address}", get(status).patch(buttons::set))
-        .route("/radios/{address}/talk", post(talk).layer(DefaultBodyLimit::max(LARGEST_WAV_MIB << 20)))
-        .route("/radios/{address}/heard", get(heard))
-        .route("/radios/{address}/call", post(buttons::call))
-        .route("/radios/{address}/answer", buttons::press(Action::Answer))
-        .route("/radios/{address}/hangup", buttons::press(Action::HangUp))
-        .route("/radios/{address}/emergency", buttons::press(Action::Emergency))
-        .route("/radios/{address}/callback", buttons::press(Action::CallBack))
-        .route("/radios/{address}/select", post(buttons::select))
-        .route("/radios/{address}/message", post(buttons::message))
-        .route("/radios/{address}/messages", get(messages))
-        .route("/faults", get(faults::list).post(faults::start).delete(faults::end_all))
-        .route("/faults/{id}", delete(faults::end))
+    Router::from(routes())
         .layer(middleware::from_fn_with_state(token, require_token))
+        .route("/openapi.json", get(async || Json(openapi_document())))
         .layer(middleware::from_fn(as_problems))
         .with_state(Api {
             simulator,
@@ -82,14 +95,23 @@ impl Api {
     }
 }
 
-async fn list(State(api): State<Api>) -> Result<Json<Value>, Problem> {
+/// List the radios
+#[utoipa::path(get, path = "/radios", responses((status = 200, body = Page<RadioStatus>)))]
+async fn list(State(api): State<Api>) -> Result<Json<Page<RadioStatus>>, Problem> {
     Ok(page(api.simulator.radios().await?))
 }
 
+/// Read one radio
+#[utoipa::path(get, path = "/radios/{address}", responses((status = 200, body = RadioStatus)))]
 async fn status(State(api): State<Api>, Path(address): Path<Address>) -> Result<Json<RadioStatus>, Problem> {
     api.status(address).await.map(Json)
 }
 
+/// Press PTT, speak a WAV and release
+#[utoipa::path(
+    post, path = "/radios/{address}/talk", request_body(content = String, content_type = "audio/wav"),
+    responses((status = 202, body = RadioStatus)),
+)]
 async fn talk(
     State(api): State<Api>,
     Path(address): Path<Address>,
@@ -108,6 +130,11 @@ async fn talk(
     api.act(address, Action::Talk(speech.into())).await
 }
 
+/// Take what its loudspeaker has played since the last time
+#[utoipa::path(
+    get, path = "/radios/{address}/heard",
+    responses((status = 200, body = String, content_type = "audio/wav")),
+)]
 async fn heard(State(api): State<Api>, Path(address): Path<Address>) -> Result<impl IntoResponse, Problem> {
     let mut samples = Vec::new();
     loop {
@@ -121,13 +148,26 @@ async fn heard(State(api): State<Api>, Path(address): Path<Address>) -> Result<i
     }
 }
 
-async fn messages(State(api): State<Api>, Path(address): Path<Address>) -> Result<Json<Value>, Problem> {
+/// List the last 1,000 packets, datagrams and broadcasts that it received
+#[utoipa::path(get, path = "/radios/{address}/data", responses((status = 200, body = Page<ReceivedData>)))]
+async fn received_data(
+    State(api): State<Api>,
+    Path(address): Path<Address>,
+) -> Result<Json<Page<ReceivedData>>, Problem> {
+    Ok(page(api.simulator.ask(move |simulator, _| simulator.data(address)).await??))
+}
+
+/// List the last 1,000 texts and statuses that it received
+#[utoipa::path(get, path = "/radios/{address}/messages", responses((status = 200, body = Page<ReceivedMessage>)))]
+async fn messages(
+    State(api): State<Api>,
+    Path(address): Path<Address>,
+) -> Result<Json<Page<ReceivedMessage>>, Problem> {
     Ok(page(api.simulator.ask(move |simulator, _| simulator.messages(address)).await??))
 }
 
-/// Every list fits in one page.
-fn page<T: Serialize>(items: Vec<T>) -> Json<Value> {
-    Json(json!({ "items": items, "next": null }))
+fn page<T>(items: Vec<T>) -> Json<Page<T>> {
+    Json(Page { items, next: None })
 }
 
 impl From<Stopped> for Problem {
@@ -141,9 +181,9 @@ impl From<RadioError> for Problem {
         let status = match error {
             RadioError::Unknown(_) => StatusCode::NOT_FOUND,
             RadioError::QueueFull | RadioError::OutboxFull => StatusCode::TOO_MANY_REQUESTS,
-            RadioError::TextTooLong | RadioError::Refused(Refusal::Invalid(_)) => {
-                StatusCode::UNPROCESSABLE_ENTITY
-            }
+            RadioError::TextTooLong
+            | RadioError::UnknownCell(_)
+            | RadioError::Refused(Refusal::Invalid(_)) => StatusCode::UNPROCESSABLE_ENTITY,
             RadioError::Off
             | RadioError::OnLine
             | RadioError::KeypadLocked

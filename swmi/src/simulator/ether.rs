@@ -23,15 +23,20 @@ pub(super) enum Transmitter {
     Remote(Tti),
 }
 
+/// A cell, and one of its control channels. Each has a station of its own, which carries all traffic channels.
+pub(super) type SiteId = (CellId, u8);
+
 #[derive(Debug)]
 pub(super) struct Ether {
-    sites: BTreeMap<CellId, Site>,
+    sites: BTreeMap<SiteId, Site>,
     /// The cell of each link that ends in a base station.
-    links: BTreeMap<Tti, CellId>,
+    links: BTreeMap<Tti, SiteId>,
     remotes: BTreeMap<Tti, CellId>,
     /// The slot that is on air.
     slot: u64,
     noise: fastrand::Rng,
+    /// The messages that the stations deal with by themselves, while they are traced.
+    pub trace: Option<Vec<&'static str>>,
 }
 
 #[derive(Debug)]
@@ -46,23 +51,29 @@ struct Site {
 
 impl Ether {
     pub fn new(now: Instant, config: &NetworkConfig, network: &mut Network) -> Self {
-        let site = |cell: CellId| {
-            let own = network.open_station(now, cell)?;
+        let site = |id: SiteId| {
+            let own = network.open_station(now, id.0)?;
             let station = BaseStation::new(config.band, config.radio_timers);
-            Some((cell, Site { station, own, bursts: BTreeMap::new(), keyed: BTreeMap::new() }))
+            Some((id, Site { station, own, bursts: BTreeMap::new(), keyed: BTreeMap::new() }))
         };
-        let sites: BTreeMap<_, _> =
-            config.cells.iter().filter(|cell| !cell.line).map(|cell| cell.id).filter_map(site).collect();
+        let sites: BTreeMap<_, _> = config
+            .cells
+            .iter()
+            .filter(|cell| !cell.line)
+            .flat_map(|cell| (0..=cell.extended_control_channels).map(|channel| (cell.id, channel)))
+            .filter_map(site)
+            .collect();
         Self {
-            links: sites.iter().map(|(&cell, site)| (site.own, cell)).collect(),
+            links: sites.iter().map(|(&id, site)| (site.own, id)).collect(),
             sites,
             remotes: BTreeMap::new(),
             slot: 0,
             noise: fastrand::Rng::with_seed(0),
+            trace: None,
         }
     }
 
-    pub fn cells(&self) -> Vec<CellId> {
+    pub fn sites(&self) -> Vec<SiteId> {
         self.sites.keys().copied().collect()
     }
 
@@ -71,7 +82,7 @@ impl Ether {
     }
 
     pub fn add_remote(&mut self, line: Tti, cell: CellId) -> Result<(), LinkError> {
-        self.sites.get(&cell).ok_or(LinkError::NoRadioCell(cell))?;
+        self.sites.get(&(cell, 0)).ok_or(LinkError::NoRadioCell(cell))?;
         self.remotes.insert(line, cell);
         Ok(())
     }
@@ -80,8 +91,8 @@ impl Ether {
         self.remotes.remove(&line);
     }
 
-    pub fn remotes_in(&self, cell: CellId) -> impl Iterator<Item = Tti> {
-        self.remotes.iter().filter(move |(_, own)| **own == cell).map(|(line, _)| *line)
+    pub fn remotes_in(&self, id: SiteId) -> impl Iterator<Item = Tti> {
+        self.remotes.iter().filter(move |(_, own)| (**own, 0) == id).map(|(line, _)| *line)
     }
 
     /// A frame that its line delayed beyond its slot still counts, and meets no other.
@@ -92,25 +103,25 @@ impl Ether {
         burst: Burst,
         network: &mut Network,
     ) -> Result<(), LinkError> {
-        let cell = *self.remotes.get(&line).ok_or(LinkError::NotAttached)?;
+        let id = (*self.remotes.get(&line).ok_or(LinkError::NotAttached)?, 0);
         if burst.slot == self.slot {
-            self.carry(cell, Transmitter::Remote(line), burst);
+            self.carry(id, Transmitter::Remote(line), burst);
         } else if burst.slot < self.slot {
-            self.receive(now, cell, burst, network);
+            self.receive(now, id, burst, network);
         }
         Ok(())
     }
 
-    pub fn carry(&mut self, cell: CellId, from: Transmitter, burst: Burst) {
-        let Some(site) = self.sites.get_mut(&cell) else { return };
+    pub fn carry(&mut self, id: SiteId, from: Transmitter, burst: Burst) {
+        let Some(site) = self.sites.get_mut(&id) else { return };
         site.keyed.entry(from).or_insert((burst.slot, burst.slot)).1 = burst.slot;
         site.bursts.insert(from, burst);
     }
 
     /// Ends the slot in a cell. On the control channel, frames that meet destroy each other. On a traffic channel
     /// the receiver is captured by the transmission that began last, so that a talker can be pre-empted.
-    pub fn end_slot(&mut self, now: Instant, cell: CellId, network: &mut Network) {
-        let Some(site) = self.sites.get_mut(&cell) else { return };
+    pub fn end_slot(&mut self, now: Instant, id: SiteId, network: &mut Network) {
+        let Some(site) = self.sites.get_mut(&id) else { return };
         let mut heard = BTreeMap::<ChannelId, (u64, Burst)>::new();
         for (from, burst) in std::mem::take(&mut site.bursts) {
             let since = site.keyed.get(&from).map_or(0, |(since, _)| *since);
@@ -124,23 +135,23 @@ impl Ether {
         }
         site.keyed.retain(|_, (_, last)| self.slot < *last + KEY_GAP);
         for (_, burst) in heard.into_values() {
-            self.receive(now, cell, burst, network);
+            self.receive(now, id, burst, network);
         }
     }
 
-    pub fn begin_slot(&mut self, now: Instant, cell: CellId, network: &mut Network) -> Option<Airwaves> {
-        let station = &mut self.sites.get_mut(&cell)?.station;
-        station.retain_channels(|channel| network.on_air(channel, cell).is_some());
+    pub fn begin_slot(&mut self, now: Instant, id: SiteId, network: &mut Network) -> Option<Airwaves> {
+        let station = &mut self.sites.get_mut(&id)?.station;
+        station.retain_channels(|channel| network.on_air(channel, id.0).is_some());
         let airwaves = station.transmit();
         self.slot = airwaves.slot;
-        self.serve(now, cell, network);
+        self.serve(now, id, network);
         Some(airwaves)
     }
 
     /// Gives back what is not for a base station.
     pub fn deliver(&mut self, to: Tti, downlink: Downlink, network: &Network) -> Option<Downlink> {
         let Some((cell, site)) =
-            self.links.get(&to).and_then(|cell| Some((*cell, self.sites.get_mut(cell)?)))
+            self.links.get(&to).and_then(|cell| Some((cell.0, self.sites.get_mut(cell)?)))
         else {
             return Some(downlink);
         };
@@ -151,27 +162,28 @@ impl Ether {
         None
     }
 
-    fn receive(&mut self, now: Instant, cell: CellId, burst: Burst, network: &mut Network) {
-        if let Some(site) = self.sites.get_mut(&cell) {
+    fn receive(&mut self, now: Instant, id: SiteId, burst: Burst, network: &mut Network) {
+        if let Some(site) = self.sites.get_mut(&id) {
             site.station.receive(burst.slot, burst.channel, burst.bits);
         }
-        self.serve(now, cell, network);
+        self.serve(now, id, network);
     }
 
-    fn serve(&mut self, now: Instant, cell: CellId, network: &mut Network) {
-        let Some(site) = self.sites.get_mut(&cell) else { return };
+    fn serve(&mut self, now: Instant, id: SiteId, network: &mut Network) {
+        let Some(site) = self.sites.get_mut(&id) else { return };
         while let Some(event) = site.station.poll_event() {
             match event {
                 StationEvent::Newcomer(rti) => {
-                    let tti = network.open_radio_link(cell);
-                    self.links.extend(tti.map(|tti| (tti, cell)));
+                    let tti = network.open_radio_link(id.0);
+                    self.links.extend(tti.map(|tti| (tti, id)));
                     site.station.assign(rti, tti);
                 }
                 StationEvent::Uplink(from, uplink) => {
                     if let Err(error) = network.handle_uplink(now, from.unwrap_or(site.own), uplink) {
-                        tracing::debug!(%cell, "the network rejected a message: {error}");
+                        tracing::debug!(cell = %id.0, "the network rejected a message: {error}");
                     }
                 }
+                StationEvent::Handled(name) => self.trace.iter_mut().for_each(|trace| trace.push(name)),
                 StationEvent::LinkLost(tti) => {
                     self.links.remove(&tti);
                     network.close_link(now, tti);

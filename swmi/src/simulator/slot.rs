@@ -9,9 +9,12 @@ use r6dc_air::{
     },
     frame::Bits,
 };
-use r6dc_tetrapol::{Address, CellId};
+use r6dc_tetrapol::Address;
 
-use super::{Simulator, ether::Transmitter};
+use super::{
+    Simulator,
+    ether::{SiteId, Transmitter},
+};
 use crate::{Config, channel::Path, radio::Radio};
 
 /// The radio part of a simulated radio, and the way from it to its base station.
@@ -59,30 +62,35 @@ impl Transceiver {
 
 impl Simulator {
     pub(super) fn run_slot(&mut self, now: Instant) {
-        let cells = self.ether.cells();
-        for &cell in &cells {
-            self.ether.end_slot(now, cell, &mut self.network);
+        for (address, from, to) in self.retuned.drain(..) {
+            self.on_air.entry(from).or_default().retain(|other| *other != address);
+            self.on_air.entry(to).or_default().push(address);
+        }
+        let sites = self.ether.sites();
+        for &site in &sites {
+            self.ether.end_slot(now, site, &mut self.network);
             self.deliver(now);
         }
-        for cell in cells {
-            let Some(airwaves) = self.ether.begin_slot(now, cell, &mut self.network) else { continue };
+        for site in sites {
+            let Some(airwaves) = self.ether.begin_slot(now, site, &mut self.network) else { continue };
             self.deliver(now);
-            for place in 0..self.on_air.get(&cell).map_or(0, Vec::len) {
-                self.run_radio(now, cell, place, &airwaves);
+            for place in 0..self.on_air.get(&site).map_or(0, Vec::len) {
+                self.run_radio(now, site, place, &airwaves);
             }
             self.to_lines
-                .extend(self.ether.remotes_in(cell).map(|line| (line, Downlink::Air(airwaves.clone()))));
+                .extend(self.ether.remotes_in(site).map(|line| (line, Downlink::Air(airwaves.clone()))));
         }
     }
 
-    fn run_radio(&mut self, now: Instant, cell: CellId, place: usize, airwaves: &Airwaves) -> Option<()> {
-        let address: Address = *self.on_air.get(&cell)?.get(place)?;
-        let heard = self.transceivers.get_mut(&address)?.receive(airwaves);
+    fn run_radio(&mut self, now: Instant, site: SiteId, place: usize, airwaves: &Airwaves) -> Option<()> {
+        let address: Address = *self.on_air.get(&site)?.get(place)?;
+        let mut transceiver = self.transceivers.get_mut(&address)?;
+        let heard = transceiver.receive(airwaves);
         if !heard.is_empty() {
             self.drive(now, address, |radio| heard.into_iter().for_each(|it| radio.handle_downlink(now, it)));
+            transceiver = self.transceivers.get_mut(&address)?;
         }
-        let burst = self.transceivers.get_mut(&address)?.transmit()?;
-        self.ether.carry(cell, Transmitter::Radio(address), burst);
+        self.ether.carry(site, Transmitter::Radio(address), transceiver.transmit()?);
         Some(())
     }
 }

@@ -180,6 +180,11 @@ impl Mobile {
         match tsdu {
             _ if is_page => self.access.on_page(self.slot, self.timers.t501),
             Tsdu::DTtiAssignment { rti, tti, .. } => self.access.on_assignment(rti, tti),
+            // T564, or T501 (5.8.5.2, 4.3.2.2.5).
+            Tsdu::DDatagramNotify { .. } | Tsdu::DBackCch {} => {
+                self.access.on_page(self.slot, self.timers.t501);
+                return Some(tsdu);
+            }
             tsdu => return Some(tsdu),
         }
         None

@@ -31,6 +31,8 @@ pub enum StationEvent {
     Uplink(Option<Tti>, Uplink),
     /// The mobile has detached, or no longer answers. Its TTI is free.
     LinkLost(Tti),
+    /// The name of a message that the station has sent or dealt with by itself.
+    Handled(&'static str),
 }
 
 /// In each slot: [`Self::receive`] what came in the last one, serve [`Self::poll_event`], then [`Self::transmit`].
@@ -172,17 +174,14 @@ impl BaseStation {
     /// 4.3.7. Mobiles on a traffic channel hear no control channel, so what may call them away goes there too.
     fn announce(&mut self, tsdu: &Tsdu) {
         let call = match tsdu {
-            Tsdu::DGroupActivation { group, .. } => group.call(),
+            Tsdu::DGroupActivation { group, .. } | Tsdu::DOcActivation { group, .. } => group.call(),
             Tsdu::DCallEnd { call } => Some(*call),
             _ => None,
         };
         let frames = self.datagram(LinkAddress::ALL, tsdu);
         self.control.announce(tsdu, frames);
-        if !matches!(call, Some(GroupCall::Talkgroup(_))) {
-            let can_wait = matches!(
-                tsdu,
-                Tsdu::DGroupList { .. } | Tsdu::DGroupComposition { .. } | Tsdu::DCallEnd { .. }
-            );
+        if !matches!(call, Some(GroupCall::Talkgroup(_))) && !matches!(tsdu, Tsdu::DBroadcast { .. }) {
+            let can_wait = matches!(tsdu, Tsdu::DCallEnd { .. }) || tsdu.tsap() == 0;
             self.send_on_carriers(LinkAddress::ALL, tsdu, !can_wait);
         }
     }

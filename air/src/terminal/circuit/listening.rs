@@ -91,6 +91,10 @@ impl Terminal {
 
     fn on_voice(&mut self, now: Instant, frame: Option<VoiceFrame>) {
         if self.begin_reception(now) && self.circuit.reception.as_ref().is_some_and(|it| !it.muted) {
+            let frame = match &self.circuit.cipher {
+                Some(cipher) => frame.and_then(|frame| cipher.decipher(&frame)),
+                None => frame,
+            };
             self.events.push_back(Event::Voice(frame));
         }
     }

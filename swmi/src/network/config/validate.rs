@@ -6,7 +6,7 @@ use r6dc_air::message::OpenChannelEntry;
 use r6dc_service::config::{ConfigError, Validate, check_unique};
 use r6dc_tetrapol::{Address, CoverageId, GroupId};
 
-use super::{EmergencyHandling, NetworkConfig, OpenChannelConfig, SubscriberConfig};
+use super::{EmergencyHandling, NetworkConfig, OpenChannelConfig, SubscriberConfig, Trunking};
 
 /// Fails on the first of `used` that no `[[network.TABLE]]` defines.
 fn check_defined<T: Ord + std::fmt::Display>(
@@ -67,12 +67,74 @@ impl Validate for NetworkConfig {
         let addresses =
             || self.subscribers.iter().flat_map(SubscriberConfig::addresses).chain(implicit.clone());
         check_unique("network.subscriber.address", addresses())?;
+        check_unique("network.list.address", addresses().chain(self.lists.iter().map(|list| list.address)))?;
+        let invited = self.open_channels.iter().flat_map(|channel| &channel.participants);
+        check_defined(
+            "network.open_channel.participants",
+            invited.copied(),
+            "subscriber",
+            &addresses().collect(),
+        )?;
+        let members = self.lists.iter().flat_map(|list| &list.members);
+        check_defined("network.list.members", members.copied(), "subscriber", &addresses().collect())?;
+        self.check_limits()?;
         self.check_open_channels(&coverages, &groups)?;
         self.check_organisations(&addresses().collect())
     }
 }
 
 impl NetworkConfig {
+    fn check_limits(&self) -> Result<(), ConfigError> {
+        let require = |holds: bool, key: &str, id: &dyn std::fmt::Display, problem: &str| {
+            if holds { Ok(()) } else { Err(ConfigError::invalid(format!("network.{key} ({id})"), problem)) }
+        };
+        for cell in &self.cells {
+            let (id, data) = (&format!("cell {}", cell.id), cell.data_channels);
+            require(
+                cell.base_network.is_none_or(|it| it <= 999),
+                "cell.base_network",
+                id,
+                "it has at most three digits",
+            )?;
+            require((0.1..=1000.0).contains(&cell.range), "cell.range", id, "give 0.1 to 1000 kilometres")?;
+            require(
+                cell.extended_control_channels <= 7,
+                "cell.extended_control_channels",
+                id,
+                "give at most 7",
+            )?;
+            let fits = data.min <= data.max && cell.channels.is_none_or(|all| all >= data.min.into());
+            require(
+                fits,
+                "cell.data_channels",
+                id,
+                "`min` may exceed neither `max` nor the cell's `channels`",
+            )?;
+            check_unique(
+                "network.cell.quota.organisation",
+                cell.quotas.iter().map(|quota| quota.organisation),
+            )?;
+        }
+        for group in &self.groups {
+            let problem = "a talkgroup is `quasi` or `transmission`; only an open channel can be `message`";
+            require(
+                group.trunking != Trunking::Message,
+                "group.trunking",
+                &format!("group {}", group.id),
+                problem,
+            )?;
+        }
+        for channel in &self.open_channels {
+            require(
+                channel.participants.len() <= 3,
+                "open_channel.participants",
+                &format!("channel {}", channel.id),
+                "give at most three",
+            )?;
+        }
+        Ok(())
+    }
+
     fn check_open_channels(
         &self,
         coverages: &BTreeSet<CoverageId>,

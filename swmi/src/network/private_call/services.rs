@@ -26,6 +26,13 @@ impl Network {
         let refusal = outcome.err().map(|cause| Tsdu::DTransferNak { cause });
         self.links.send(from.tti, connection, Tpdu::Disconnect(refusal));
         if outcome.is_ok() {
+            // 5.4.8.3. It goes while the new party rings, so that it cuts no speech.
+            if let Some((caller, priority)) = self
+                .call_of(from.address)
+                .and_then(|(_, call)| Some((call.party(call.caller)?.tti, call.priority)))
+            {
+                self.links.order(caller, priority, Tsdu::DCallSwitch { valid_rt: self.keys.challenge() });
+            }
             self.expel(now, from.address, Cause::TRANSFER, Cause::TRANSFER_FAILED);
         }
     }
@@ -86,7 +93,11 @@ impl Network {
                 // PAS 0001-5-4, 4.3.2.2.4
                 let mut parties = self.calls.get(&id).into_iter().flat_map(|call| &call.parties);
                 let with_pabx = parties.any(|party| self.subscriber(party.address).is_ok_and(|it| it.pabx));
-                if with_pabx { Err(Cause::PROTECTED_CALL) } else { Ok(id) }
+                if with_pabx {
+                    Err(Cause::PROTECTED_CALL)
+                } else {
+                    self.claim_for_call(id, from.cell, false).map(|_| id)
+                }
             });
         let id = match admitted {
             Ok(id) => id,

@@ -100,6 +100,7 @@ pub struct Bench {
 
 fn name(tpdu: &Tpdu, acknowledgement: &'static str) -> &'static str {
     match tpdu {
+        Tpdu::Unreadable(_) => "unreadable",
         Tpdu::Request { tsdu, .. } | Tpdu::Data(tsdu) | Tpdu::Disconnect(Some(tsdu)) => tsdu.name(),
         Tpdu::Confirm => acknowledgement,
         Tpdu::Disconnect(None) => "X_EMPTY",

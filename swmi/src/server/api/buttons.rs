@@ -4,154 +4,79 @@ use axum::{
     Json,
     extract::{Path, State},
     http::StatusCode,
-    routing::{MethodRouter, post},
 };
-use r6dc_air::terminal::CallRequest;
-use r6dc_service::{
-    Seconds,
-    http::{JsonBody, Problem},
-};
-use r6dc_tetrapol::{Address, CallPriority, GroupId, Recipient, StatusContent, SubAddress};
-use serde::{Deserialize, Deserializer, de::Error};
-use serde_json::Value;
+use r6dc_service::http::{JsonBody, Problem};
+use r6dc_tetrapol::Address;
+use utoipa_axum::{router::OpenApiRouter, routes};
 
 use super::{Accepted, Api};
-use crate::{Action, BitErrorRate, ChannelQuality, RadioStatus, Selection};
+use crate::{
+    Action, RadioStatus,
+    controls::{Call, Control, Datagram, Forward, Message, Move, Periodic, Select, SendPacket, Settings},
+};
 
-/// A button that takes no body.
-pub(super) fn press(action: Action) -> MethodRouter<Api> {
-    post(async |State(api): State<Api>, Path(address): Path<Address>| api.act(address, action).await)
-}
+macro_rules! buttons {
+    (plain { $($plain:ident $plain_path:literal $plain_summary:literal $action:ident)* }
+     $($name:ident $path:literal $summary:literal $body:ident)*) => {
+        $(
+            #[utoipa::path(post, path = $plain_path, summary = $plain_summary, responses((status = 202, body = RadioStatus)))]
+            async fn $plain(State(api): State<Api>, Path(address): Path<Address>) -> Result<Accepted, Problem> {
+                api.act(address, Action::$action).await
+            }
+        )*
+        $(
+            #[utoipa::path(
+                post, path = $path, summary = $summary, request_body = $body,
+                responses((status = 202, body = RadioStatus)),
+            )]
+            async fn $name(
+                State(api): State<Api>,
+                Path(address): Path<Address>,
+                JsonBody(body): JsonBody<$body>,
+            ) -> Result<Accepted, Problem> {
+                Ok((StatusCode::ACCEPTED, apply(&api, address, body).await?))
+            }
+        )*
 
-#[derive(Default, Deserialize)]
-#[serde(default, deny_unknown_fields)]
-pub(super) struct CallBody {
-    #[serde(deserialize_with = "one_or_several")]
-    to: Vec<Address>,
-    priority: CallPriority,
-    subaddress: Option<SubAddress>,
-    silent: bool,
-}
-
-/// An untagged enum would hide what is wrong with an address.
-fn one_or_several<'de, D: Deserializer<'de>>(input: D) -> Result<Vec<Address>, D::Error> {
-    let list = match Value::deserialize(input)? {
-        Value::Null => Vec::new(),
-        Value::Array(list) => list,
-        one => vec![one],
-    };
-    serde_json::from_value(list.into()).map_err(D::Error::custom)
-}
-
-pub(super) async fn call(
-    State(api): State<Api>,
-    Path(address): Path<Address>,
-    JsonBody(body): JsonBody<CallBody>,
-) -> Result<Accepted, Problem> {
-    let mut request = CallRequest::new(body.to, body.priority);
-    (request.subaddress, request.silent) = (body.subaddress, body.silent);
-    api.act(address, Action::Call(request)).await
-}
-
-#[derive(Default, Deserialize)]
-#[serde(default, deny_unknown_fields)]
-pub(super) struct MessageBody {
-    text: Option<String>,
-    status: Option<u8>,
-    to: Option<Address>,
-    group: Option<GroupId>,
-    priority: CallPriority,
-}
-
-pub(super) async fn message(
-    State(api): State<Api>,
-    Path(address): Path<Address>,
-    JsonBody(body): JsonBody<MessageBody>,
-) -> Result<Accepted, Problem> {
-    let invalid = |detail| Err(Problem::new(StatusCode::UNPROCESSABLE_ENTITY, detail));
-    let content = match (body.text, body.status) {
-        (Some(text), None) => StatusContent::Text(text),
-        (None, Some(code)) => StatusContent::Code(code),
-        _ => return invalid("give either `text` or `status`"),
-    };
-    let to = match (body.to, body.group) {
-        (Some(_), Some(_)) => return invalid("give `to` or `group`, not both"),
-        (to, group) => to.map(Recipient::Address).or(group.map(Recipient::Group)),
-    };
-    api.act(address, Action::Message { to, content, priority: body.priority }).await
-}
-
-pub(super) async fn select(
-    State(api): State<Api>,
-    Path(address): Path<Address>,
-    JsonBody(body): JsonBody<Value>,
-) -> Result<Accepted, Problem> {
-    let selection = Selection::deserialize(body).map_err(|error| {
-        let detail = format!("give one of `group`, `open_channel` and `emergency_cell`: {error}");
-        Problem::new(StatusCode::UNPROCESSABLE_ENTITY, detail)
-    })?;
-    api.act(address, Action::Select(selection)).await
-}
-
-#[derive(Default, Deserialize)]
-#[serde(default, deny_unknown_fields)]
-pub(super) struct Settings {
-    power: Option<bool>,
-    auto_answer: Option<bool>,
-    hidden: Option<bool>,
-    /// A null takes the key away; a missing field leaves it.
-    #[serde(deserialize_with = "present")]
-    manual_key: Option<Option<u32>>,
-    channel: Option<ChannelChange>,
-}
-
-#[derive(Default, Deserialize)]
-#[serde(default, deny_unknown_fields)]
-struct ChannelChange {
-    bit_error_rate: Option<BitErrorRate>,
-    /// A null ends the fades.
-    #[serde(deserialize_with = "present")]
-    fade_every: Option<Option<Seconds>>,
-    fade_length: Option<Seconds>,
-    coverage: Option<bool>,
-}
-
-impl ChannelChange {
-    fn applied_to(self, old: ChannelQuality) -> ChannelQuality {
-        ChannelQuality {
-            bit_error_rate: self.bit_error_rate.unwrap_or(old.bit_error_rate),
-            fade_every: self.fade_every.unwrap_or(old.fade_every),
-            fade_length: self.fade_length.unwrap_or(old.fade_length),
-            coverage: self.coverage.unwrap_or(old.coverage),
+        pub(super) fn routes() -> OpenApiRouter<Api> {
+            OpenApiRouter::new().routes(routes!(set))$(.routes(routes!($plain)))*$(.routes(routes!($name)))*
         }
+    };
+}
+
+buttons! {
+    plain {
+        answer "/radios/{address}/answer" "Answer the ringing call" Answer
+        hang_up "/radios/{address}/hangup" "Refuse, abandon or end the private call" HangUp
+        emergency "/radios/{address}/emergency" "Press the emergency button" Emergency
+        call_back "/radios/{address}/callback" "Ask the centre to call" CallBack
     }
+    call "/radios/{address}/call" "Place a private call" Call
+    message "/radios/{address}/message" "Send a text or a status" Message
+    select "/radios/{address}/select" "Select a group communication" Select
+    travel "/radios/{address}/move" "Move the radio" Move
+    forward "/radios/{address}/forward" "Forward its calls" Forward
+    datagram "/radios/{address}/datagram" "Send a short datagram" Datagram
+    packet "/radios/{address}/packet" "Send a packet to the network" SendPacket
+    periodic "/radios/{address}/periodic" "Send its position periodically" Periodic
 }
 
-fn present<'de, D: Deserializer<'de>, T: Deserialize<'de>>(input: D) -> Result<Option<Option<T>>, D::Error> {
-    Option::deserialize(input).map(Some)
-}
-
-pub(super) async fn set(
+/// Change a radio's settings
+#[utoipa::path(patch, path = "/radios/{address}", request_body = Settings, responses((status = 200, body = RadioStatus)))]
+async fn set(
     State(api): State<Api>,
     Path(address): Path<Address>,
     JsonBody(settings): JsonBody<Settings>,
 ) -> Result<Json<RadioStatus>, Problem> {
-    if let Some(change) = settings.channel {
-        // One job reads and writes, so that two requests for different keys both hold.
-        let changed = api.simulator.ask(move |simulator, now| {
-            let quality = change.applied_to(simulator.radio(address)?.channel);
-            simulator.handle_action(now, address, Action::Channel(quality))
-        });
-        changed.await??;
-    }
-    let changes = [
-        settings.manual_key.map(Action::ManualKey),
-        settings.hidden.map(Action::HideIdentity),
-        settings.auto_answer.map(Action::AutoAnswer),
-        settings.power.map(Action::Power),
-    ];
-    for action in changes.into_iter().flatten() {
-        api.simulator.act(address, action).await??;
-    }
-    api.status(address).await.map(Json)
+    apply(&api, address, settings).await
+}
+
+async fn apply(api: &Api, address: Address, control: impl Control) -> Result<Json<RadioStatus>, Problem> {
+    let actions =
+        control.actions().map_err(|detail| Problem::new(StatusCode::UNPROCESSABLE_ENTITY, detail))?;
+    let status = api.simulator.ask(move |simulator, now| {
+        actions.into_iter().try_for_each(|action| simulator.handle_action(now, address, action))?;
+        simulator.radio(address)
+    });
+    Ok(Json(status.await??))
 }

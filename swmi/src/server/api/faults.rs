@@ -10,19 +10,27 @@ use r6dc_service::{
     http::{JsonBody, Problem},
 };
 use serde::Deserialize;
-use serde_json::Value;
+use utoipa::ToSchema;
+use utoipa_axum::{router::OpenApiRouter, routes};
 
-use super::{Api, page};
+use super::{Api, Page, page};
 use crate::{ActiveFault, Fault, FaultError, FaultId};
 
-#[derive(Deserialize)]
-pub(super) struct FaultBody {
+pub(super) fn routes() -> OpenApiRouter<Api> {
+    OpenApiRouter::new().routes(routes!(list_faults, start, end_all)).routes(routes!(end))
+}
+
+#[derive(Deserialize, ToSchema)]
+struct FaultBody {
+    #[schema(value_type = f64)]
     seconds: Seconds,
     #[serde(flatten)]
     fault: Fault,
 }
 
-pub(super) async fn start(
+/// Start a fault
+#[utoipa::path(post, path = "/faults", request_body = FaultBody, responses((status = 202, body = ActiveFault)))]
+async fn start(
     State(api): State<Api>,
     JsonBody(FaultBody { seconds, fault }): JsonBody<FaultBody>,
 ) -> Result<(StatusCode, Json<ActiveFault>), Problem> {
@@ -36,16 +44,22 @@ pub(super) async fn start(
     Ok((StatusCode::ACCEPTED, Json(started.await??)))
 }
 
-pub(super) async fn list(State(api): State<Api>) -> Result<Json<Value>, Problem> {
+/// List the faults in force
+#[utoipa::path(get, path = "/faults", responses((status = 200, body = Page<ActiveFault>)))]
+async fn list_faults(State(api): State<Api>) -> Result<Json<Page<ActiveFault>>, Problem> {
     Ok(page(api.simulator.ask(|simulator, now| simulator.faults(now).collect()).await?))
 }
 
-pub(super) async fn end(State(api): State<Api>, Path(id): Path<FaultId>) -> Result<StatusCode, Problem> {
+/// End a fault
+#[utoipa::path(delete, path = "/faults/{id}", responses((status = 204)))]
+async fn end(State(api): State<Api>, Path(id): Path<FaultId>) -> Result<StatusCode, Problem> {
     api.simulator.ask(move |simulator, now| simulator.end_fault(now, id)).await??;
     Ok(StatusCode::NO_CONTENT)
 }
 
-pub(super) async fn end_all(State(api): State<Api>) -> Result<StatusCode, Problem> {
+/// End every fault
+#[utoipa::path(delete, path = "/faults", responses((status = 204)))]
+async fn end_all(State(api): State<Api>) -> Result<StatusCode, Problem> {
     api.simulator.ask(|simulator, now| simulator.end_faults(now)).await?;
     Ok(StatusCode::NO_CONTENT)
 }

@@ -115,6 +115,7 @@ impl BaseStation {
     /// Answers [`StationEvent::Newcomer`]; `None` when the network has no TTI left.
     pub fn assign(&mut self, rti: Rti, tti: Option<Tti>) {
         self.send_assignment(rti, tti);
+        self.events.push_back(StationEvent::Handled("D_TTI_ASSIGNMENT"));
         if let Some(tti) = tti {
             self.links
                 .all
@@ -168,9 +169,18 @@ impl BaseStation {
 
     pub(super) fn send_datagram(&mut self, tti: Tti, tsdu: Tsdu) {
         let Some(link) = self.links.all.get_mut(&tti) else { return };
-        if matches!(tsdu, Tsdu::DCallWaiting { .. }) {
+        if matches!(
+            tsdu,
+            Tsdu::DCallWaiting { .. }
+                | Tsdu::DBroadcastWaiting { .. }
+                | Tsdu::DHookOnInvitation { .. }
+                | Tsdu::DDatagramNotify { .. }
+                | Tsdu::DBackCch {}
+        ) {
             self.send_on_carriers(tti.into(), &tsdu, true);
-        } else if link.acknowledged.backlog() > 0 && !matches!(tsdu, Tsdu::DGroupReject { .. }) {
+        } else if link.acknowledged.backlog() > 0
+            && !matches!(tsdu, Tsdu::DGroupReject { .. } | Tsdu::DOcReject { .. })
+        {
             link.datagrams.extend((link.datagrams.len() < MOST_DATAGRAMS).then_some(tsdu));
             return;
         }
@@ -242,8 +252,14 @@ impl BaseStation {
             return;
         }
         match frame.information.get(1..).map(Tsdu::decode) {
-            Some(Ok(Tsdu::UDetach { .. })) => self.drop_link(tti),
-            Some(Ok(Tsdu::UAnswerToPaging {}) | Err(_)) | None => {}
+            Some(Ok(tsdu @ Tsdu::UDetach { .. })) => {
+                self.events.push_back(StationEvent::Handled(tsdu.name()));
+                self.drop_link(tti);
+            }
+            Some(Ok(tsdu @ Tsdu::UAnswerToPaging {})) => {
+                self.events.push_back(StationEvent::Handled(tsdu.name()))
+            }
+            Some(Err(_)) | None => {}
             Some(Ok(tsdu)) => self.events.push_back(StationEvent::Uplink(Some(tti), Uplink::Short(tsdu))),
         }
     }
