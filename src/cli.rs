@@ -65,9 +65,12 @@ pub enum Command {
     Audit(Targeted<AuditCommand>),
     /// Import, export or list the aliases of radios and channels
     Directory(crate::directory::Arguments),
-    /// Check one side of the R6 interface against PAS 0001-5-4, clause by clause
+    /// Check one side of R6, or the air interface, clause by clause
     #[command(subcommand)]
     Conform(ConformCommand),
+    /// Play a file of traffic and faults on the simulated network, and check its expectations
+    #[command(subcommand)]
+    Scenario(crate::scenario::Command),
     /// Decode or record the bits of the air interface
     #[command(subcommand)]
     Air(AirCommand),
@@ -119,6 +122,8 @@ pub enum ConformCommand {
     Dac(DacArguments),
     /// Play the network, and check a Dispatch Control Server
     Dcs(DcsArguments),
+    /// Check our terminal against our network, over the air interface
+    Air(ReportArguments),
 }
 
 #[derive(Debug, Args)]

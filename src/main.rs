@@ -11,6 +11,7 @@ mod demo;
 mod directory;
 mod files;
 mod init;
+mod scenario;
 mod shutdown;
 
 use std::{
@@ -48,7 +49,7 @@ async fn run(cli: Cli) -> Result<()> {
         Command::Demo(_) => "warn,i3=info",
         Command::Air(_) | Command::User(_) | Command::Token(_) | Command::Audit(_) => "warn",
         // The cases cause faults on purpose, and the report says what came of them.
-        Command::Conform(_) => "off",
+        Command::Conform(_) | Command::Scenario(_) => "off",
         _ => "info",
     };
     start_logging(cli.log.as_deref().filter(|filter| !filter.is_empty()).unwrap_or(usual), cli.log_format)?;
@@ -67,6 +68,7 @@ async fn run(cli: Cli) -> Result<()> {
         Command::User(arguments) => accounts::user(arguments).await,
         Command::Token(arguments) => accounts::token(arguments).await,
         Command::Audit(arguments) => accounts::audit_log(arguments).await,
+        Command::Scenario(command) => scenario::run(command),
         Command::Air(command) => air::run(&command),
     }
 }

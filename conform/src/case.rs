@@ -101,7 +101,8 @@ impl Filter {
         }
         cases.retain(|case| self.0.is_empty() || self.0.iter().any(|wanted| under(case.clause, wanted)));
         cases.sort_by_cached_key(|case| {
-            case.clause.split('.').map(|n| n.parse::<u8>().ok()).collect::<Vec<_>>()
+            let (part, clause) = case.clause.rsplit_once(':').unwrap_or(("", case.clause));
+            (part, clause.split('.').map(|n| n.parse::<u8>().ok()).collect::<Vec<_>>())
         });
         Ok(cases)
     }

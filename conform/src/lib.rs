@@ -1,7 +1,8 @@
 //! Conformance runs: each plays one side of an interface, and checks the other, clause by clause.
 //!
-//! Clause numbers are those of PAS 0001-5-4.
+//! Clause numbers are those of PAS 0001-5-4, except in [`air`].
 
+pub mod air;
 mod case;
 pub mod dac;
 pub mod dcs;

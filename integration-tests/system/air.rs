@@ -90,7 +90,7 @@ fn the_reference_streams_decode_exactly() {
 #[test]
 fn each_line_says_as_much_as_is_known_of_its_message() {
     let outcome =
-        decode_traffic(&traffic_with(&[&[0x58, 0x12], &[0x57, 0], &[0x4b, 1], &[0x47, 1], &[0x59, 1]]));
+        decode_traffic(&traffic_with(&[&[0x58, 0x12], &[0x57, 0], &[0x4c, 1], &[0x47, 1], &[0x59, 1]]));
     let tsdu = |frame: u32, hex: &str, mut line: Value| {
         let common = json!({"type": "tsdu", "hex": hex, "frame": frame, "channel": "SCH", "address": 0x7fff});
         line.as_object_mut().unwrap().extend(common.as_object().unwrap().clone());
@@ -100,7 +100,7 @@ fn each_line_says_as_much_as_is_known_of_its_message() {
     let expected = [
         tsdu(60, "5812", json!({"name": "D_GROUP_IDLE", "layout": "confirmed", "fields": {"cause": 18}})),
         tsdu(61, "5700", json!({"name": "D_GROUP_END", "layout": "ours", "fields": {"cause": 0}})),
-        tsdu(62, "4b01", json!({"name": "D_BROADCAST"})),
+        tsdu(62, "4c01", json!({"name": "D_DATA_SERV"})),
         tsdu(63, "4701", json!({"name": null})),
         tsdu(64, "5901", json!({"name": "D_GROUP_REJECT", "layout": "confirmed", "error": error})),
         json!({"type": "lsdu", "name": "D_CHANNEL_FREE", "layout": "confirmed", "fields": {}, "hex": "000000",

@@ -21,6 +21,7 @@ mod positions;
 mod private_calls;
 mod recordings;
 mod recovery;
+mod scenarios;
 mod security;
 mod speech;
 mod storage;

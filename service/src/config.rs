@@ -37,7 +37,8 @@ pub fn parse<T: DeserializeOwned + Validate>(file: &[u8]) -> Result<T, ConfigErr
     Ok(config)
 }
 
-pub(crate) fn decode(file: &[u8]) -> Result<String, ConfigError> {
+/// The text of such a file.
+pub fn decode(file: &[u8]) -> Result<String, ConfigError> {
     let unit: fn([u8; 2]) -> u16 = match file {
         [0xff, 0xfe, ..] => u16::from_le_bytes,
         [0xfe, 0xff, ..] => u16::from_be_bytes,

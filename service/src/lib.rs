@@ -4,6 +4,7 @@ mod backoff;
 pub mod config;
 pub mod http;
 pub mod net;
+pub mod pattern;
 mod time;
 pub mod tls;
 mod token;

@@ -165,7 +165,12 @@ impl RadioConfig {
         }
         match network.cells.iter().find(|config| config.id == cell) {
             None => return invalid("cell", format!("there is no cell {cell}; add it to network.cell")),
-            Some(config) if config.line && !network.subscriber(first).is_some_and(|known| known.pabx) => {
+            Some(config)
+                if config.line
+                    && !network
+                        .subscriber(first)
+                        .is_some_and(|known| known.pabx || known.is_dispatcher()) =>
+            {
                 return invalid("cell", format!("cell {cell} is for lines; choose a radio cell"));
             }
             Some(_) => {}

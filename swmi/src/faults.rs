@@ -47,6 +47,19 @@ impl Fault {
         !matches!(self, Self::Fallback { .. } | Self::EVERY_LINE)
     }
 
+    /// Whether the network has what it strikes.
+    pub fn check(self, network: &NetworkConfig) -> Result<(), FaultError> {
+        match self {
+            Self::Fallback { mode: SystemMode::Normal, .. } => Err(FaultError::NotAFallback),
+            Self::Fallback { mode, cell: Some(id) } => match network.cell(id) {
+                None => Err(FaultError::UnknownCell(id)),
+                Some(cell) if cell.line && mode == SystemMode::Fbm32 => Err(FaultError::LineCell(id)),
+                Some(_) => Ok(()),
+            },
+            _ => Ok(()),
+        }
+    }
+
     pub fn gate(self) -> Option<u16> {
         match self {
             Self::GateDacDown { gate } | Self::GateDpsDown { gate } | Self::GateNetworkDown { gate } => gate,
@@ -112,31 +125,14 @@ pub enum FaultError {
 }
 
 /// Each fault has its own end, so overlapping ones last until the last has ended.
-#[derive(Debug)]
+#[derive(Debug, Default)]
 pub(crate) struct Faults {
-    /// Whether each cell is for lines.
-    cells: BTreeMap<CellId, bool>,
     active: BTreeMap<FaultId, (Fault, Instant)>,
     last: FaultId,
 }
 
 impl Faults {
-    pub fn new(network: &NetworkConfig) -> Self {
-        let cells = network.cells.iter().map(|cell| (cell.id, cell.line)).collect();
-        Self { cells, active: BTreeMap::new(), last: FaultId::default() }
-    }
-
     pub fn start(&mut self, now: Instant, fault: Fault, length: Duration) -> Result<ActiveFault, FaultError> {
-        match fault {
-            Fault::Fallback { mode: SystemMode::Normal, .. } => return Err(FaultError::NotAFallback),
-            Fault::Fallback { mode, cell: Some(cell) } => {
-                let line = *self.cells.get(&cell).ok_or(FaultError::UnknownCell(cell))?;
-                if line && mode == SystemMode::Fbm32 {
-                    return Err(FaultError::LineCell(cell));
-                }
-            }
-            _ => {}
-        }
         if self.active.len() == MOST_FAULTS {
             return Err(FaultError::TooMany);
         }

@@ -99,7 +99,7 @@ impl Simulator {
             deadlines: radios.keys().map(|&address| (now, address)).collect(),
             radios,
             traffic: None,
-            faults: Faults::new(&config.network),
+            faults: Faults::default(),
             to_lines: VecDeque::new(),
         };
         // The radios are switched on before the first BCH.
@@ -201,6 +201,7 @@ impl Simulator {
         length: Duration,
     ) -> Result<ActiveFault, FaultError> {
         let now = self.advance(now);
+        fault.check(self.network.config())?;
         let started = self.faults.start(now, fault, length)?;
         self.apply_fallbacks(now);
         Ok(started)

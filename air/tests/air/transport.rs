@@ -126,7 +126,10 @@ fn an_unknown_tsdu_stalls_nothing_and_its_disconnection_still_counts() {
     let unknown = |code: u8| vec![code, 0x11, 2, 0x47, 9, 0, 0, 0, 0, 0, 0];
     let next = Tpdu::Data(Tsdu::DRelease { cause: Cause::NORMAL });
     let fields = [vec![unknown(0x3b)], connection(reference(1), &next), vec![unknown(0x38)]].concat();
-    assert_eq!(receive(&mut Connections::default(), &fields), [next, Tpdu::Disconnect(None)]);
+    assert_eq!(
+        receive(&mut Connections::default(), &fields),
+        [Tpdu::Unreadable(Cause::TSDU_UNKNOWN), next, Tpdu::Disconnect(None)]
+    );
     let raw = Connections::default().push_raw(&unknown(0x3b)).unwrap();
     assert_eq!((raw.kind, raw.tsdu), (TpduKind::Data, vec![0x47, 9]));
 }

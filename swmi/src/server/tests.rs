@@ -51,11 +51,11 @@ impl Running {
     }
 
     async fn send(&self, method: &str, path: &str, body: impl Into<Body>) -> (u16, Vec<u8>) {
-        let request = Request::builder().method(method).uri(if path.starts_with("/faults") {
-            path.to_owned()
-        } else {
-            format!("/radios{path}")
-        });
+        let is_of_a_radio = !["/faults", "/operations", "/subscribers", "/cells", "/openapi.json"]
+            .iter()
+            .any(|root| path.starts_with(root));
+        let root = if is_of_a_radio { "/radios" } else { "" };
+        let request = Request::builder().method(method).uri(format!("{root}{path}"));
         let request = request.header("authorization", format!("Bearer {}", self.config.token.expose()));
         let response = self.api.clone().oneshot(request.body(body.into()).unwrap()).await.unwrap();
         (response.status().as_u16(), to_bytes(response.into_body(), usize::MAX).await.unwrap().into())
@@ -98,6 +98,49 @@ async fn radios_are_listed_and_talk_on_their_group() {
     assert_eq!(list["items"][0], server.get("/101.5.10.001").await);
     assert_eq!(list["items"][0]["talkgroup"]["group"], 101);
     server.assert_speech_passes("/101510001", "/101510004").await;
+}
+
+#[tokio::test]
+async fn the_operator_disables_a_radio_and_is_told_what_is_wrong_with_an_order() {
+    let server = Running::start().await;
+    let order =
+        |address, standing| format!(r#"{{"kind":"standing","address":"{address}","standing":"{standing}"}}"#);
+    assert_eq!(server.send("POST", "/operations", order("101510001", "access_disabled")).await.0, 204);
+    let disabled = async {
+        while server.get("/101510001").await["standing"] != "access_disabled" {
+            sleep(Duration::from_millis(20)).await;
+        }
+    };
+    timeout(LIMIT, disabled).await.unwrap();
+    assert_eq!(server.get("/subscribers/101510001").await["standing"], "access_disabled");
+    assert_eq!(server.get("/cells").await["items"][0]["mode"], "normal");
+    for (body, status, cause) in [
+        (order("101510001", "enabled"), 409, "for good"),
+        (order("101519999", "enabled"), 404, "101519999"),
+        (order("101510002", "asleep"), 422, "asleep"),
+    ] {
+        let (got, problem) = server.send("POST", "/operations", body).await;
+        let problem = String::from_utf8(problem).unwrap();
+        assert!(got == status && problem.contains(cause), "{got} {problem}");
+    }
+}
+
+#[tokio::test]
+async fn the_document_defines_every_schema_and_path_parameter_that_it_names() {
+    let document = Running::start().await.get("/openapi.json").await;
+    for rest in document.to_string().split("\"#/components/schemas/").skip(1) {
+        let name = rest.split('"').next().unwrap();
+        assert!(document["components"]["schemas"][name].is_object(), "{name}");
+    }
+    let paths = document["paths"].as_object().unwrap();
+    assert!(
+        ["/operations", "/radios/{address}/move", "/faults/{id}"]
+            .iter()
+            .all(|path| paths.contains_key(*path))
+    );
+    for (path, item) in paths {
+        assert_eq!(path.contains('{'), item.to_string().contains(r#""in":"path""#), "{path}");
+    }
 }
 
 #[tokio::test]

@@ -1,4 +1,8 @@
-use std::time::{Duration, Instant};
+use std::{
+    collections::HashSet,
+    sync::LazyLock,
+    time::{Duration, Instant},
+};
 
 use bytes::BytesMut;
 use r6dc_air::{
@@ -9,6 +13,7 @@ use r6dc_air::{
     },
     message::Cause,
     terminal::{Availability, CallRequest, Command, Event, Request, Role, Terminal, TerminalConfig},
+    vocoder,
 };
 use r6dc_tetrapol::{
     Address, CallPriority, CellId, CoverageId, GroupCall, GroupId, OpenChannelId, Talkgroup,
@@ -16,6 +21,13 @@ use r6dc_tetrapol::{
 use tokio_util::codec::{Decoder, Encoder};
 
 use crate::network::Network;
+
+/// Frames of the vocoder, as the cipher needs them, all different so that each stands for its number.
+static SPEECH: LazyLock<Vec<VoiceFrame>> = LazyLock::new(|| {
+    let (mut encoder, mut seen) = (vocoder::Encoder::new(), HashSet::new());
+    let tones = (20..2000).map(|period| std::array::from_fn(|n| ((n * period) % 997) as i16 * 16 - 8000));
+    tones.map(|tone| encoder.encode(&tone)).filter(|frame| seen.insert(frame.0)).take(255).collect()
+});
 
 const NETWORK: &str = r#"
 base_network = 101
@@ -221,14 +233,19 @@ impl Bench {
     /// Speaks frames that carry their own number.
     pub fn speak(&mut self, station: usize, frames: std::ops::Range<u8>) {
         for number in frames {
-            self.command(station, Command::Speech(VoiceFrame([number; 15])));
+            self.command(station, Command::Speech(SPEECH[usize::from(number)]));
             self.advance(FRAME);
         }
     }
 
     pub fn heard(&self, station: usize) -> Vec<u8> {
-        let voice =
-            |event: &Event| if let Event::Voice(Some(frame)) = event { Some(frame.0[0]) } else { None };
+        let voice = |event: &Event| match event {
+            // A frame that nobody spoke counts as the highest number.
+            Event::Voice(Some(frame)) => {
+                Some(SPEECH.iter().position(|spoken| spoken == frame).map_or(u8::MAX, |number| number as u8))
+            }
+            _ => None,
+        };
         self.stations[station].events.iter().filter_map(voice).collect()
     }
 

@@ -12,7 +12,7 @@ fn a_terminal_registers_and_learns_the_talkgroups_of_its_cell() {
     let (north, south) = (bench.add("101510001", 1), bench.add("101510002", 2));
     assert_eq!(
         bench.messages(north),
-        "U_REGISTRATION_REQ D_ACK D_REGISTRATION_ACK D_INFORMATION_DELIVERY U_ACK X_EMPTY"
+        "U_REGISTRATION_REQ D_ACK D_REGISTRATION_ACK D_RNK_DELIVERY U_ACK X_EMPTY D_INFORMATION_DELIVERY U_ACK X_EMPTY"
     );
     assert_eq!(bench.events(north), [Event::Registered]);
     let talkgroups = |station: usize| -> Vec<_> {
