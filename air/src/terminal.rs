@@ -29,7 +29,7 @@ use self::{
 };
 pub use self::{
     command::{Availability, CallRequest, Command, MessagePolicy, OutgoingMessage, Packet, Refusal, Request},
-    config::{Access, Role, TerminalConfig, TerminalTimers},
+    config::{Access, EmergencyMode, Role, TerminalConfig, TerminalTimers},
     data::{DataService, ReceivedData},
     directory::{Directory, OpenChannel},
     event::{Event, IncomingCall, Notice, PttRefusal, TransmitEnd},
@@ -52,6 +52,8 @@ pub struct Terminal {
     link_deadline: Option<Instant>,
     /// On radio, when the network must next be shown that the terminal is still there.
     t730: Option<Instant>,
+    /// Until then, it enters its cell's emergency channel if that opens.
+    t757: Option<Instant>,
     /// As the cell last broadcast it.
     cell_mode: SystemMode,
     /// As the user was last told.
@@ -93,6 +95,7 @@ impl Terminal {
             registration: Registration::NoLink,
             link_deadline: None,
             t730: None,
+            t757: None,
             standing: Standing::Enabled,
             is_forced: false,
             has_registered: false,

@@ -41,6 +41,24 @@ fn the_example_in_the_manual_passes() {
     );
 }
 
+#[test]
+fn only_a_status_at_emergency_priority_is_an_emergency_at_our_centre() {
+    passes(
+        r#"name = "Status"
+        seconds = 8
+        radio = [{ address = "101510001", count = 2, cell = 1, service = "fire", emergency = "status" }]
+        step = [
+            { at = 1, radio = "101510001", do = "emergency" },
+            { at = 1, radio = "101510002", do = "message", with = { status = 0, priority = "flash" } },
+        ]
+        expect = [
+            { r6 = "DAC_STATUS_IND", count = 2 },
+            { centre = "emergencies", is = { address = "101510001", kind = "alert", cell = 1 } },
+            { centre = "emergencies", is = { address = "101510002" }, never = true },
+        ]"#,
+    );
+}
+
 const SHORT: &str = "name = 'Short'\nseconds = 8\n";
 
 #[test]

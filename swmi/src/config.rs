@@ -106,9 +106,8 @@ pub struct RadioConfig {
     /// It may use experimental cells.
     #[serde(default)]
     pub experimental: bool,
-    /// In an emergency it opens its cell's channel itself.
     #[serde(default)]
-    pub local_emergency: bool,
+    pub emergency: EmergencyButton,
     /// It fails every authentication.
     #[serde(default)]
     pub wrong_key: bool,
@@ -127,6 +126,20 @@ pub enum Bearer {
     Radio,
     /// Whole messages, at once and without loss. It costs less, for load tests.
     Line,
+}
+
+/// The modes of PAS 0001-3-1, 5.7.1, as far as the radio chooses them.
+#[derive(Debug, Clone, Copy, Default, PartialEq, Eq, Deserialize)]
+#[serde(rename_all = "snake_case")]
+#[non_exhaustive]
+pub enum EmergencyButton {
+    /// Its organisation's policy decides.
+    #[default]
+    Network,
+    /// It opens its cell's channel itself.
+    Local,
+    /// It sends the centre status 0 at emergency priority.
+    Status,
 }
 
 impl RadioConfig {

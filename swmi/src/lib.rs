@@ -20,7 +20,9 @@ pub mod wav;
 pub use self::{
     channel::{BitErrorRate, ChannelQuality},
     clips::{CodedSpeech, Service, Speech},
-    config::{AnswerConfig, Bearer, Config, EXAMPLE, RadioConfig, TOKEN_PLACEHOLDER, TrafficConfig},
+    config::{
+        AnswerConfig, Bearer, Config, EXAMPLE, EmergencyButton, RadioConfig, TOKEN_PLACEHOLDER, TrafficConfig,
+    },
     controls::ChannelChange,
     faults::{ActiveFault, Fault, FaultError, FaultId},
     place::Place,

@@ -17,7 +17,7 @@ use r6dc_air::{
     bearer::{Downlink, Uplink},
     message::Key,
     security::Secret,
-    terminal::{Command, Notice, Terminal, TerminalConfig},
+    terminal::{Command, EmergencyMode, Notice, Terminal, TerminalConfig},
 };
 use r6dc_service::{Seconds, earliest};
 use r6dc_tetrapol::{Address, CellId, GroupCall, GroupId, SystemMode, Talkgroup};
@@ -27,7 +27,7 @@ pub use self::interface::{
     ReceivedMessage, Selection,
 };
 use self::{loudspeaker::Loudspeaker, requests::Requests, talker::Talker, trace::Trace};
-use crate::{Bearer, ChannelQuality, Config, Place, RadioConfig, Service, wav};
+use crate::{Bearer, ChannelQuality, Config, EmergencyButton, Place, RadioConfig, Service, wav};
 
 #[derive(Debug, Default)]
 struct Reception {
@@ -99,7 +99,12 @@ impl Radio {
         };
         terminal.alias = radio.alias_of(address);
         terminal.registration_class = radio.registration_class.get();
-        (terminal.experimental, terminal.local_emergency) = (radio.experimental, radio.local_emergency);
+        terminal.experimental = radio.experimental;
+        terminal.emergency = match radio.emergency {
+            EmergencyButton::Network => EmergencyMode::Network,
+            EmergencyButton::Local => EmergencyMode::Local,
+            EmergencyButton::Status => EmergencyMode::Status { to: config.centre, code: 0 },
+        };
         terminal.serial = radio.serial.unwrap_or(terminal.serial);
         if radio.wrong_key {
             terminal.personal_key = Secret([0; 16]);

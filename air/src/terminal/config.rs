@@ -27,8 +27,19 @@ pub struct TerminalConfig {
     pub registration_class: u8,
     /// It may use experimental cells (5.1.2.1).
     pub experimental: bool,
-    /// In an emergency it opens its cell's channel itself (5.7.1, mode 1).
-    pub local_emergency: bool,
+    pub emergency: EmergencyMode,
+}
+
+/// What the emergency button does while the cell has its switch (5.7.1).
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum EmergencyMode {
+    /// It tells the network, whose policy decides (modes 2.1, 2.2 and 2.4).
+    Network,
+    /// It opens its cell's channel itself (mode 1).
+    Local,
+    /// It sends this status at emergency priority, and enters its cell's channel once that opens (mode 2.3).
+    Status { to: Address, code: u8 },
 }
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
@@ -70,7 +81,7 @@ impl TerminalConfig {
             personal_key: Secret::personal(address),
             registration_class: 0,
             experimental: false,
-            local_emergency: false,
+            emergency: EmergencyMode::Network,
         }
     }
 }
@@ -96,6 +107,8 @@ pub struct TerminalTimers {
     pub t712: Seconds,
     /// On radio, the longest time without a transaction (5.3.4.2).
     pub t730: Seconds,
+    /// From an emergency status to the opening of the channel (5.7.2).
+    pub t757: Seconds,
     /// Answer to an emergency, which may wait for a dispatcher (5.7.4).
     pub t75a: Seconds,
     /// Any other transaction without speech (5.5.2).
@@ -137,6 +150,7 @@ impl Default for TerminalTimers {
             t711: Seconds::from_secs(10),
             t712: Seconds::from_secs(75),
             t730: Seconds::from_secs(600),
+            t757: Seconds::from_secs(120),
             t75a: Seconds::from_secs(90),
             t770: Seconds::from_secs(8),
             t779: Seconds::from_secs(2),

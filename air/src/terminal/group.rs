@@ -159,6 +159,7 @@ impl Terminal {
         self.update_directory(now, |directory| directory.set_list(list, &compositions));
         self.groups.compositions = compositions;
         self.selection.emergency.take_if(|call| !self.directory.offers(*call));
+        self.enter_awaited_emergency_channel(now);
         self.roaming.list.clone_from(list);
         self.declare_selection();
     }

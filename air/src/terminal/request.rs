@@ -2,9 +2,9 @@
 
 use std::time::{Duration, Instant};
 
-use r6dc_tetrapol::{Address, CallPriority, GroupCall, SystemMode};
+use r6dc_tetrapol::{Address, CallPriority, GroupCall, Recipient, StatusContent, SystemMode};
 
-use super::{Event, OutgoingMessage, Packet, Refusal, Request, Terminal, expired};
+use super::{EmergencyMode, Event, OutgoingMessage, Packet, Refusal, Request, Terminal, expired};
 use crate::{
     bearer::{ConnectionRef, Tpdu, Uplink},
     message::{Cause, Tsdu},
@@ -26,6 +26,7 @@ pub(super) struct Transaction {
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 enum Purpose {
     Emergency,
+    EmergencyStatus,
     Forward(Option<Address>),
     Message,
     Packet,
@@ -121,15 +122,20 @@ impl Terminal {
             self.events.push_back(Event::RequestEnded { failure: Some(Cause::TOO_MANY_OG) });
             return Ok(());
         }
-        let (request, packet) = match request {
-            Request::Emergency if self.config.local_emergency => {
-                (Request::SetUpEmergencyChannel(self.config.cell), None)
+        let (request, purpose, packet) = match (request, self.config.emergency) {
+            (Request::Emergency, EmergencyMode::Local) => {
+                (Request::SetUpEmergencyChannel(self.config.cell), purpose, None)
             }
-            Request::Packet(mut packet) => {
+            (Request::Emergency, EmergencyMode::Status { to, code }) if !is_fast => {
+                let mut status = OutgoingMessage::new(Recipient::Address(to), StatusContent::Code(code));
+                status.priority = CallPriority::Emergency;
+                (Request::Send(status), Purpose::EmergencyStatus, None)
+            }
+            (Request::Packet(mut packet), _) => {
                 let data = std::mem::take(&mut packet.data);
-                (Request::Packet(packet), Some(data))
+                (Request::Packet(packet), purpose, Some(data))
             }
-            request => (request, None),
+            (request, _) => (request, purpose, None),
         };
         let (priority, tsdu) = opening(request, &mut self.last_message);
         let connection = self.next_request.take();
@@ -183,6 +189,15 @@ impl Terminal {
         self.end_request(now, None);
     }
 
+    /// 5.7.2. When T757 ends the terminal should go to direct mode; it has none, and stays where it is.
+    pub(super) fn enter_awaited_emergency_channel(&mut self, now: Instant) {
+        let channel = GroupCall::Emergency(self.config.cell);
+        if self.directory.offers(channel) && self.t757.take().is_some_and(|t757| now < t757) {
+            self.selection.emergency = Some(channel);
+            self.follow_selection(now);
+        }
+    }
+
     pub(super) fn request_timeout(&mut self, now: Instant) {
         if expired(self.request.as_ref().map(|request| request.deadline), now) {
             self.abandon_request(now, Cause::APPLICATION_EVENT);
@@ -205,6 +220,10 @@ impl Terminal {
                 self.data.periodic = (seconds > 0).then_some((period, now + period));
             }
             (Purpose::Message, None) => self.last_message.unconfirmed = None,
+            (Purpose::EmergencyStatus, None) => {
+                self.last_message.unconfirmed = None;
+                self.t757 = Some(now + self.config.timers.t757);
+            }
             _ => {}
         }
         self.events.push_back(Event::RequestEnded { failure });

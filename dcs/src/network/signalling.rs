@@ -104,6 +104,13 @@ impl Network {
                     organisations: self.owners_of_call(from.as_slice(), priority),
                 };
                 cx.events.push_back(Event::MessageUpdated { message });
+                // PAS 0001-3-1, 5.7.2: some radios signal an emergency in no other way.
+                if let Some(address) =
+                    from.filter(|_| status.is_some() && priority == CallPriority::Emergency)
+                {
+                    let alarm = Alarm { address, kind: EmergencyKind::Alert, cell, organisation: None };
+                    self.raise(cx, alarm, false, serial);
+                }
                 if let Some((address, code)) = from.zip(status)
                     && self.is_request_to_talk(cx, address, code)
                 {

@@ -175,7 +175,8 @@ impl Network {
             self.emergency_channels.keys().filter(|&&it| self.emergency_coverage(it).contains(&cell));
         let list = GroupList {
             revision: self.revision,
-            csg: self.config.groups.iter().any(|group| group.channel_saving),
+            csg: self.config.groups.iter().any(|group| group.channel_saving)
+                || self.config.open_channels.iter().any(|channel| channel.channel_saving),
             talk_groups,
             emergency: emergency.map(|&it| it.into()).collect(),
             open_channels: open

@@ -207,6 +207,9 @@ pub struct OpenChannelConfig {
     pub trunking_priority: TrunkingPriority,
     #[serde(default)]
     pub retention: Retention,
+    /// As for a group.
+    #[serde(default)]
+    pub channel_saving: bool,
 }
 
 impl OpenChannelConfig {

@@ -89,8 +89,15 @@ impl Network {
 
     /// Whether a cell is asked for listeners before it gives a channel (7.4.3, 7.4.5).
     pub(super) fn saves_channel(&self, call: GroupCall, cell: CellId) -> bool {
-        let GroupCall::Talkgroup(talkgroup) = call else { return false };
-        self.config.group(talkgroup.group).is_none_or(|group| group.channel_saving)
+        let applies = match call {
+            // A priority group draws members who have selected something else.
+            GroupCall::Talkgroup(talkgroup) => {
+                self.config.group(talkgroup.group).is_none_or(|group| group.channel_saving && !group.priority)
+            }
+            GroupCall::OpenChannel(id) => self.config.open_channel(id).is_some_and(|it| it.channel_saving),
+            GroupCall::Emergency(_) => false,
+        };
+        applies
             && self.cells.get(&cell).is_some_and(|it| !it.line)
             && self.mode(cell) == SystemMode::Normal
             && !self.preferences.contains_key(&(call, cell))

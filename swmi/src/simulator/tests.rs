@@ -2,6 +2,7 @@
 
 mod channel;
 mod procedures;
+mod saving;
 
 use r6dc_air::{
     FRAME,

@@ -11,7 +11,8 @@ use crate::{
 pub const CASES: &[Case<Air>] = cases![
     "5.7.1" in_local_mode_the_radio_opens_its_cells_channel,
     "5.7.1" a_crisis_channel_opens_by_itself,
-    "5.7.2" a_dispatcher_who_is_only_told_opens_the_channel_and_closes_it,
+    "5.7.1" a_dispatcher_who_is_only_told_opens_the_channel_and_closes_it,
+    "5.7.2" after_its_status_a_radio_enters_a_channel_that_opens_in_time,
     "5.7.3" an_isolated_cell_takes_a_fast_emergency,
     "5.7.4.4" an_emergency_with_the_wrong_key_opens_nothing,
     "5.7.6" a_dispatcher_refuses_one_emergency_and_accepts_another,
@@ -19,7 +20,7 @@ pub const CASES: &[Case<Air>] = cases![
 ];
 
 async fn in_local_mode_the_radio_opens_its_cells_channel(air: &mut Air) -> Outcome {
-    let mut net = air.start(&[("radio A", "local_emergency = true")])?;
+    let mut net = air.start(&[("radio A", "emergency = 'local'")])?;
     net.press(A, "emergency", json!({}))?;
     net.sees("U_ECH_SETUP D_AUTHENTICATION U_AUTHENTICATION D_EXTENDED_STATUS D_EMERGENCY_NOTIFICATION")?;
     net.radio(A, json!({"emergency": "active", "selected": {"emergency": 1}}))
@@ -45,6 +46,20 @@ async fn a_dispatcher_who_is_only_told_opens_the_channel_and_closes_it(air: &mut
     net.is_heard(A, DESK)?;
     net.ask(DESK, Request::ReleaseEmergencyChannel(from(json!(1))?), "done")?;
     net.sees("U_ECH_ACTIVATION D_ECH_ACTIVATION U_ECH_CLOSE D_GROUP_END")
+}
+
+async fn after_its_status_a_radio_enters_a_channel_that_opens_in_time(air: &mut Air) -> Outcome {
+    for (delay, state) in [(1.0, "active"), (125.0, "delivered")] {
+        let mut net = air.start(&[("radio A", "emergency = 'status'")])?;
+        net.press(A, "emergency", json!({}))?;
+        net.texts(DESK, json!([{"from": A, "status": 0, "priority": "emergency"}]))?;
+        net.wait(delay);
+        net.radio(A, json!({"emergency": "delivered"}))?;
+        net.ask(DESK, Request::SetUpEmergencyChannel(from(json!(1))?), "done")?;
+        net.wait(10.0);
+        net.radio(A, json!({"emergency": state}))?;
+    }
+    Ok(())
 }
 
 async fn an_isolated_cell_takes_a_fast_emergency(air: &mut Air) -> Outcome {

@@ -77,7 +77,7 @@ async fn a_cell_without_listeners_saves_its_channel_until_one_comes(air: &mut Ai
     };
     net.talk(C)?;
     net.radio(E, json!({"talker": C}))?;
-    same("the channels, as in table 11", in_use(&net), vec![1, 1, 0])?;
+    same("the channels", in_use(&net), vec![1, 1, 0])?;
     net.press(E, "select", json!({"group": 101}))?;
     net.cell(1, json!({"voice": 0}))?;
     for _ in 0..3 {

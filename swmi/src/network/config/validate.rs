@@ -126,6 +126,12 @@ impl NetworkConfig {
         }
         for channel in &self.open_channels {
             require(
+                !channel.channel_saving || channel.trunking != Trunking::Message,
+                "open_channel.channel_saving",
+                &format!("channel {}", channel.id),
+                "a `message` channel holds its cells from its set-up, and so saves none",
+            )?;
+            require(
                 channel.participants.len() <= 3,
                 "open_channel.participants",
                 &format!("channel {}", channel.id),
