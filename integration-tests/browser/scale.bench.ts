@@ -19,7 +19,7 @@ const CATEGORIES = ["available", "en_route", "on_scene", "busy"] as const;
 function unit(n: number): Unit {
   const index = n % UNITS;
   const category = CATEGORIES[(n + Math.floor(n / UNITS)) % CATEGORIES.length] ?? "other";
-  const status = { code: 1, label: category, category, time: new Date().toISOString() };
+  const status: Unit["status"] = { code: 1, label: category, category, time: new Date().toISOString() };
   return {
     address: String(101_520_000 + index),
     alias: `Unit ${index}`,

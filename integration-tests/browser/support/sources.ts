@@ -20,7 +20,7 @@ async function build() {
     const vite = ["node_modules/vite/bin/vite.js", "build", "--outDir", folder, "--minify", "false"];
     await promisify(execFile)(process.execPath, vite, { cwd: path.join(REPOSITORY, "webui") });
     const names = (await readdir(folder, { recursive: true })).filter((name) => path.extname(name) !== "");
-    return new Map(
+    return new Map<string, Buffer>(
       await Promise.all(names.map(async (name) => [`/${name}`, await readFile(path.join(folder, name))] as const)),
     );
   } finally {
