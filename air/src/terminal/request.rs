@@ -223,6 +223,7 @@ impl Terminal {
             (Purpose::EmergencyStatus, None) => {
                 self.last_message.unconfirmed = None;
                 self.t757 = Some(now + self.config.timers.t757);
+                self.enter_awaited_emergency_channel(now);
             }
             _ => {}
         }

@@ -13,6 +13,7 @@ pub const CASES: &[Case<Air>] = cases![
     "5.7.1" a_crisis_channel_opens_by_itself,
     "5.7.1" a_dispatcher_who_is_only_told_opens_the_channel_and_closes_it,
     "5.7.2" after_its_status_a_radio_enters_a_channel_that_opens_in_time,
+    "5.7.2" after_its_status_a_radio_speaks_on_a_channel_that_is_open_already,
     "5.7.3" an_isolated_cell_takes_a_fast_emergency,
     "5.7.4.4" an_emergency_with_the_wrong_key_opens_nothing,
     "5.7.6" a_dispatcher_refuses_one_emergency_and_accepts_another,
@@ -60,6 +61,16 @@ async fn after_its_status_a_radio_enters_a_channel_that_opens_in_time(air: &mut 
         net.radio(A, json!({"emergency": state}))?;
     }
     Ok(())
+}
+
+async fn after_its_status_a_radio_speaks_on_a_channel_that_is_open_already(air: &mut Air) -> Outcome {
+    let mut net = air.start(&[("radio A", "emergency = 'status'")])?;
+    net.ask(DESK, Request::SetUpEmergencyChannel(from(json!(1))?), "done")?;
+    net.wait(1.0);
+    net.press(DESK, "select", json!({"emergency_cell": 1}))?;
+    net.press(A, "emergency", json!({}))?;
+    net.is_heard(A, DESK)?;
+    net.radio(B, json!({"heard": 0}))
 }
 
 async fn an_isolated_cell_takes_a_fast_emergency(air: &mut Air) -> Outcome {
