@@ -169,6 +169,7 @@ test("open channels, broadcasts, emergency channels and scans are set up and end
     await expect(dock.getByRole("button", { name: "Select" })).toHaveAttribute("aria-pressed", "true");
     await dock.getByRole(...button("End")).click();
     await submit(page, "End");
+    await expect(position.talkBar).toContainText("Fire North");
     await expect(dock).toBeHidden();
   }
 

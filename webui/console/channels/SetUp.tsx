@@ -122,7 +122,7 @@ function OpenChannelForm({ kind }: { kind: OpenKind }) {
   const groups = useCentre(({ channels }) => members.value.flatMap((id) => channels.get(id)?.group ?? []));
   async function run() {
     const wanted = { kind, number: Number(number), groups, network: network?.id, priority: priority || undefined };
-    router.select((await body(api.POST("/open-channels", { body: wanted }))).id);
+    router.selectWhileItLasts((await body(api.POST("/open-channels", { body: wanted }))).id);
   }
   return (
     <Form kind={kind} ready={number !== ""} run={run}>

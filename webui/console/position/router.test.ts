@@ -49,6 +49,20 @@ test("a call holds the selection while it lasts, and its last words are not cut"
   expect(selected()).toEqual(["a"]);
 });
 
+test.each(["before", "after"])("an open channel told of %s its set-up's answer gives the selection back", (told) => {
+  const { centre, router, selected } = position();
+  const tell = (...others: Partial<Channel>[]) => centre.setState({ channels: table<Channel>(group("a"), ...others) });
+  const channel = { id: "oc", kind: "open_channel" } as const;
+  if (told === "before") tell(channel);
+  router.selectWhileItLasts("oc");
+  tell(channel);
+  expect(selected()).toEqual(["oc"]);
+  tell();
+  expect(selected()).toEqual(["a"]);
+  tell(channel);
+  expect(selected()).toEqual(["a"]);
+});
+
 test("a multi-selection loses a channel that is no longer listened to", () => {
   const { router, selected } = position();
   for (const id of ["b", "sos", "c", "c"]) router.toggle(id);

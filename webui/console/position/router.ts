@@ -57,6 +57,12 @@ export class Router {
     this.update();
   }
 
+  /** Selects what was just set up, until it ends, whether or not the live state has it yet. */
+  selectWhileItLasts(id: string) {
+    this.passing = withListening(this.passing, id, true);
+    this.select(id);
+  }
+
   /** Adds a channel to the selection, or takes it out. */
   toggle(id: string) {
     const { selected } = this.state.getState();
