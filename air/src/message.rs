@@ -23,6 +23,8 @@ pub use fields::Fields;
 pub use group_list::{GroupList, OpenChannelEntry, TalkGroupEntry};
 pub use lsdu::{EndToEnd, TalkerAddress, VoiceControl};
 pub use neighbours::{Neighbour, Neighbours};
-pub use services::{DataChannel, DataProfile, DeliveredKey, Polling, ShortDatagram, Standing};
+pub use services::{
+    DataChannel, DataProfile, DedicatedPlace, DeliveredKey, Polling, ShortDatagram, Standing,
+};
 pub use system_info::{CellDetails, ConnectedCell, IsolatedCell, RadioParameters, SystemInfo};
 pub use tsdu::Tsdu;

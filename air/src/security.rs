@@ -38,6 +38,19 @@ impl Secret {
         self.sign(challenge)
     }
 
+    /// Ciphers a packet, or deciphers it: HMAC in counter mode, from the challenge of its transmission.
+    pub fn cipher(&self, challenge: &Challenge, data: &mut [u8]) {
+        for (block, counter) in data.chunks_mut(32).zip(0_u32..) {
+            let stream: [u8; 32] = self.sign(&[&b"packet"[..], challenge, &counter.to_be_bytes()].concat());
+            block.iter_mut().zip(stream).for_each(|(octet, mask)| *octet ^= mask);
+        }
+    }
+
+    /// What every terminal makes of the modifier of a manual key.
+    pub(crate) fn manual(modifier: u32) -> Self {
+        Self(Self(*b"r6dc manual keys").sign(&modifier.to_be_bytes()))
+    }
+
     pub fn wrap(&self, key: &Self) -> WrappedKey {
         let mut wrapped = [0; 24];
         // The lengths are fixed, and so it cannot fail.

@@ -9,6 +9,7 @@ mod event;
 mod group;
 mod management;
 mod private_call;
+mod recovery;
 mod registration;
 mod request;
 mod roaming;
@@ -66,6 +67,7 @@ pub struct Terminal {
     keys: management::Keys,
     data: data::Data,
     roaming: roaming::Roaming,
+    recovery: recovery::Recovery,
     directory: Directory,
     selection: Selection,
     groups: Groups,
@@ -102,6 +104,7 @@ impl Terminal {
             keys: management::Keys::default(),
             data: data::Data::default(),
             roaming: roaming::Roaming::default(),
+            recovery: recovery::Recovery::default(),
             directory: Directory::default(),
             cell_mode: SystemMode::Normal,
             mode: SystemMode::Normal,
@@ -133,7 +136,12 @@ impl Terminal {
         matches!(self.registration, Registration::Registered | Registration::Isolated { .. })
     }
 
-    /// What the terminal may take part in. Empty while it is not registered.
+    /// It is registered, or its registration is delayed (PAS 0001-1-3, 6.2.3.4).
+    pub fn has_group_access(&self) -> bool {
+        self.is_registered() || matches!(self.registration, Registration::Delayed)
+    }
+
+    /// What the terminal may take part in. Empty while it has no access to groups.
     pub fn directory(&self) -> &Directory {
         &self.directory
     }
@@ -215,7 +223,8 @@ impl Terminal {
         if matches!(self.registration, Registration::NoLink) {
             return;
         }
-        if matches!(downlink, Downlink::Connection(..)) {
+        if let Downlink::Connection(reference, tpdu) = &downlink {
+            self.recovery.on_tpdu(*reference, tpdu);
             self.restart_t730(now);
         }
         match downlink {
@@ -238,7 +247,7 @@ impl Terminal {
                 Tpdu::Data(tsdu @ (Tsdu::DTkkMoreDelivery { .. } | Tsdu::DKeyEndDelivery { .. })),
             ) => self.on_authenticated_key(now, reference, &tsdu),
             Downlink::Connection(reference, Tpdu::Data(Tsdu::DDataMsgDown { data })) => {
-                self.on_packet(reference, data)
+                self.on_packet(now, reference, data)
             }
             Downlink::Connection(reference, tpdu) if self.registration.uses(reference) => {
                 self.on_registration_tpdu(now, tpdu);
@@ -273,6 +282,7 @@ impl Terminal {
         self.group_timeout(now);
         self.scan_timeout(now);
         self.data_timeout(now);
+        self.recovery_timeout(now);
         self.circuit_timeout(now);
     }
 
@@ -295,6 +305,8 @@ impl Terminal {
             self.selection.deadline(),
             self.data.periodic.map(|(_, next)| next),
             self.circuit.deadline(),
+            self.recovery.deadline(),
+            self.t757,
         ])
     }
 
@@ -308,6 +320,7 @@ impl Terminal {
             Tsdu::DForcedRegistration { calling_adr } => {
                 self.is_forced |= calling_adr == self.config.address && !self.is_registered()
             }
+            tsdu if matches!(self.registration, Registration::Delayed) => self.on_group_datagram(now, tsdu),
             _ if !matches!(self.registration, Registration::Registered) => {}
             Tsdu::DChannelInit {} => self.on_channel_init(),
             tsdu if tsdu.tsap() == DATA_TSAP => self.on_data_datagram(tsdu),
@@ -333,13 +346,16 @@ impl Terminal {
             Tsdu::DExtendedStatus { situation } => self.on_mail(situation.id, Event::Situation(situation)),
             Tsdu::DRelease { cause } => self.on_release(now, cause),
             Tsdu::DInformationDelivery { talkgroups } => {
+                self.config.groups.clone_from(&talkgroups);
                 self.update_directory(now, |directory| directory.set_delivered(talkgroups));
             }
-            Tsdu::DDataRequest { valid_rt, .. } => return self.on_data_request(reference, &valid_rt),
+            Tsdu::DDataRequest { valid_rt, key, .. } => {
+                return self.on_data_request(reference, key, valid_rt);
+            }
             Tsdu::DCallSwitch { valid_rt } => return self.on_call_switch(reference, &valid_rt),
             tsdu => return self.on_order(now, reference, tsdu),
         }
-        self.send(reference, Tpdu::Confirm);
+        self.conclude(now, reference, Tpdu::Confirm);
     }
 
     fn on_mail(&mut self, id: MailId, event: Event) {

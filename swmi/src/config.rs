@@ -12,7 +12,7 @@ use serde::{Deserialize, Serialize};
 
 use crate::{
     ChannelQuality, Service,
-    network::{NetworkConfig, RegistrationClass},
+    network::{NetworkConfig, RegistrationClass, UserPriority},
 };
 
 /// A commented `network.toml` for a small region. It is valid once [`TOKEN_PLACEHOLDER`] is replaced.
@@ -115,6 +115,12 @@ pub struct RadioConfig {
     pub serial: Option<u32>,
     #[serde(default)]
     pub polling: Polling,
+    /// It goes with each of its calls and activations.
+    #[serde(default)]
+    pub user_priority: UserPriority,
+    /// It leaves the network for direct mode when its emergency gets no answer. Otherwise it goes on signalling.
+    #[serde(default)]
+    pub direct_mode: bool,
 }
 
 /// How a simulated radio reaches the network.
@@ -186,6 +192,9 @@ impl RadioConfig {
             {
                 return invalid("cell", format!("cell {cell} is for lines; choose a radio cell"));
             }
+            Some(config) if !config.covers.is_empty() => {
+                return invalid("cell", format!("cell {cell} is an umbrella; choose a cell that it covers"));
+            }
             Some(_) => {}
         }
         if !self.is_on_air(network) && !self.channel.is_perfect() {
@@ -205,7 +214,7 @@ impl RadioConfig {
                 return invalid("group", format!("there is no group {group}; add it to network.group"));
             };
             let id = talkgroup.coverage;
-            if !network.coverages.iter().any(|coverage| coverage.id == id && coverage.cells.contains(&cell)) {
+            if !network.cells_of(id).contains(&cell) {
                 let problem =
                     format!("group {group} is not heard in cell {cell}; add the cell to coverage {id}");
                 return invalid("group", problem);

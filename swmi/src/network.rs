@@ -27,6 +27,7 @@ mod status;
 #[cfg(test)]
 mod tests;
 mod trunking;
+mod umbrella;
 
 use std::{
     collections::{BTreeMap, BTreeSet, VecDeque},
@@ -42,8 +43,8 @@ use r6dc_tetrapol::{Address, CallPriority, CellId, CoverageId, GroupCall, OpenCh
 
 pub use self::config::{
     AddressFormat, CellConfig, CoverageConfig, DataChannels, EmergencyHandling, FunctionConfig, GroupConfig,
-    KeyNumber, ListConfig, NetworkConfig, NetworkTimers, OpenChannelConfig, OrganisationConfig, Quota,
-    RegistrationClass, Retention, SubscriberConfig, Trunking, TrunkingPriority, UserPriority,
+    KeyNumber, ListConfig, LocationArea, NetworkConfig, NetworkTimers, OpenChannelConfig, OrganisationConfig,
+    Quota, RegistrationClass, Retention, SubscriberConfig, Trunking, TrunkingPriority, UserPriority,
 };
 pub(crate) use self::session::TRAFFIC_SCRAMBLING;
 use self::{
@@ -179,11 +180,11 @@ impl Network {
             coverages: config
                 .coverages
                 .iter()
-                .map(|coverage| (coverage.id, coverage.cells.clone()))
+                .map(|coverage| (coverage.id, config.cells_of(coverage.id)))
                 .collect(),
             subscribers,
             implicit,
-            links: Links::new(config.cells.iter().map(|cell| cell.id)),
+            links: Links::new(config.cells.iter().filter(|cell| cell.covers.is_empty()).map(|cell| cell.id)),
             sessions: Sessions::default(),
             challenged: BTreeMap::new(),
             activations: BTreeMap::new(),
@@ -313,6 +314,12 @@ impl Network {
             (Uplink::Connection(reference, tpdu), Some(from)) => {
                 self.on_call_tpdu(now, from, reference, tpdu)
             }
+            // PAS 0001-1-3, 6.2.3.4: a radio whose registration is delayed speaks through its base station.
+            (Uplink::Short(tsdu @ Tsdu::UGroupActivation { address, .. }), None)
+                if self.links.station(tti).is_some() =>
+            {
+                self.on_short(now, Sender { tti, address, cell }, tsdu);
+            }
             (Uplink::Short(tsdu), Some(from)) => self.on_short(now, from, tsdu),
             _ => {}
         }
@@ -352,9 +359,11 @@ impl Network {
     fn on_short(&mut self, now: Instant, from: Sender, tsdu: Tsdu) {
         match tsdu {
             Tsdu::UDetach { .. } => self.deregister(now, from.tti),
-            Tsdu::UGroupActivation { group } | Tsdu::UPriorityGrpActivation { group } => {
-                self.activate_group(now, from, group)
+            Tsdu::UGroupActivation { group, user_priority, .. } => {
+                self.note_user_priority(from.address, user_priority);
+                self.activate_group(now, from, group);
             }
+            Tsdu::UPriorityGrpActivation { group } => self.activate_group(now, from, group),
             Tsdu::UEchActivation { cell } => self.ask_activation(now, from, GroupCall::Emergency(cell)),
             Tsdu::UAttach { polling, allows_messages, requests_messages, preferred } => {
                 self.declare(now, from, preferred, polling);

@@ -67,7 +67,9 @@ pub(crate) struct Radio {
     answer_after: Duration,
 
     channel: ChannelQuality,
+    /// It is on the network: neither off nor in direct mode.
     power: bool,
+    has_direct_mode: bool,
     auto_answer: bool,
     hidden: bool,
     manual_key: Option<u32>,
@@ -100,6 +102,9 @@ impl Radio {
         terminal.alias = radio.alias_of(address);
         terminal.registration_class = radio.registration_class.get();
         terminal.experimental = radio.experimental;
+        terminal.user_priority = radio.user_priority.get();
+        let groups = config.network.subscriber(address).into_iter().flat_map(|subscriber| &subscriber.groups);
+        terminal.groups = groups.filter_map(|group| config.network.talkgroup(*group)).collect();
         terminal.emergency = match radio.emergency {
             EmergencyButton::Network => EmergencyMode::Network,
             EmergencyButton::Local => EmergencyMode::Local,
@@ -130,6 +135,7 @@ impl Radio {
             answer_after: config.answer.after.get(),
             channel: radio.channel,
             power: true,
+            has_direct_mode: radio.direct_mode,
             auto_answer: config.answer.automatic,
             hidden: false,
             manual_key: None,
@@ -218,7 +224,7 @@ impl Radio {
             cell: self.terminal.cell(),
             bearer: self.bearer,
             channel: self.channel,
-            power: self.power,
+            power: self.power || self.requests.emergency() == Some(EmergencyState::DirectMode),
             registered: self.terminal.is_registered(),
             mode: self.terminal.mode(),
             talkgroup: self.talkgroup,
@@ -336,15 +342,16 @@ impl Radio {
                 self.on_event(now, event);
                 continue;
             }
-            let registered = self.terminal.is_registered();
-            let idle = registered && self.call.is_none();
+            let idle = self.terminal.is_registered() && self.call.is_none();
             let start = |request| self.terminal.handle_command(now, Command::Request(request)).is_ok();
             if self.requests.offer(now, idle, start) {
                 continue;
             }
             let reachable = match self.call_state() {
                 Some(state) => state == CallState::Connected,
-                None => registered && self.has_audience() && !self.requests.holds_speech(),
+                None => {
+                    self.terminal.has_group_access() && self.has_audience() && !self.requests.holds_speech()
+                }
             };
             let Some(command) = self.talker.poll_command(now, reachable && self.reception.is_none()) else {
                 return;

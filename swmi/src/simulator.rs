@@ -334,10 +334,14 @@ impl Simulator {
         }
         let site = radio.site();
         let outcome = input(radio);
-        self.retuned
-            .extend((radio.site() != site && radio.is_on_air()).then(|| (address, site, radio.site())));
         match self.transceivers.get_mut(&address) {
-            Some(transceiver) => transceiver.follow(now, radio),
+            Some(transceiver) => {
+                if radio.site() != site {
+                    self.retuned.push((address, site, radio.site()));
+                    transceiver.change_cell();
+                }
+                transceiver.follow(now, radio);
+            }
             None => self.wires.carry_uplink(now, radio, &mut self.network),
         }
         if let Some((all, own)) = self.ether.trace.as_mut().zip(radio.trace.as_mut()) {

@@ -13,13 +13,14 @@ use std::ops::RangeInclusive;
 
 pub use self::{
     mobile::Mobile,
-    station::{BaseStation, Rti, StationEvent},
+    station::{BaseStation, CarriedLink, Rti, StationEvent},
     timers::RadioTimers,
 };
 use super::{ChannelId, Tti};
 use crate::{
     frame::{Band, Bits, Coder, Direction, Scrambling},
     link::{Command, FrameNumber, LinkAddress, LinkFrame},
+    message::Tsdu,
 };
 
 /// Every cell's main control channel.
@@ -78,6 +79,17 @@ fn coder(band: Band, scrambling: u8, direction: Direction) -> Coder {
 /// A link frame without information.
 fn bare(address: LinkAddress, command: Command) -> LinkFrame {
     LinkFrame { address, command, information: Vec::new() }
+}
+
+/// The link frame of a short message.
+fn short_frame(address: LinkAddress, command: Command, tsdu: &Tsdu) -> LinkFrame {
+    let mut information = [&[tsdu.tsap()], &tsdu.encode()[..]].concat();
+    information.resize(1 + SHORT_MESSAGE, 0);
+    LinkFrame { address, command, information }
+}
+
+fn short_message_in(frame: &LinkFrame) -> Option<Tsdu> {
+    Tsdu::decode(frame.information.get(1..)?).ok()
 }
 
 fn is_sch_ti(number: FrameNumber) -> bool {

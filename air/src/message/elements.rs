@@ -186,6 +186,7 @@ records! {
     CallSetup {
         parameters: SetupParameters as Own,
         called: Vec<Address> as Counted<8, Own>,
+        user_priority: u8 as Bits<8>,
         subaddress: Option<SubAddress> as Tagged<0x06, Own>,
     }
 

@@ -4,12 +4,15 @@ use r6dc_tetrapol::Address;
 use serde::{Deserialize, Serialize};
 
 use super::{
-    Key, Tsdu,
+    Key, TrafficChannel, Tsdu,
     coding::{Bits, Coding, Own, Reader, Writer},
     declare::records,
     fields::Value,
 };
-use crate::security::{Challenge, Secret, WrappedKey};
+use crate::{
+    link::FrameNumber,
+    security::{Challenge, Secret, WrappedKey},
+};
 
 /// What a terminal is allowed (5.9).
 #[derive(Debug, Clone, Copy, Default, PartialEq, Eq, Serialize, Deserialize)]
@@ -131,11 +134,27 @@ records! {
         wrapped: WrappedKey as Own,
     }
 
+    /// Where and when a subscriber to periodic emission transmits.
+    #[derive(Copy)]
+    DedicatedPlace {
+        channel: TrafficChannel as Own,
+        place: u8 as Bits<8>,
+    }
+
     /// The `data` of a short datagram, as it is delivered.
     #[derive(Copy)]
     ShortDatagram {
         from: Address as Own,
         value: u16 as Bits<16>,
+    }
+}
+
+impl DedicatedPlace {
+    /// A report takes two slots, and each place comes once a second, clear of the BCH and the PCH.
+    pub const PLACES: u8 = 22;
+
+    pub(crate) fn begins_at(self, number: FrameNumber) -> bool {
+        u16::from(number.get() % 50) == 4 + 2 * u16::from(self.place)
     }
 }
 

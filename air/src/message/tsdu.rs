@@ -6,8 +6,8 @@ use r6dc_tetrapol::{
 };
 
 use super::{
-    Adr, CallSetup, Cause, DecodeError, DeliveredKey, GroupHeader, GroupList, Key, Neighbours, PaddedCell,
-    Polling, SetupParameters, Situation, Status, SystemInfo, TrafficChannel,
+    Adr, CallSetup, Cause, DecodeError, DedicatedPlace, DeliveredKey, GroupHeader, GroupList, Key,
+    Neighbours, PaddedCell, Polling, SetupParameters, Situation, Status, SystemInfo, TrafficChannel,
     coding::{
         After, Bits, Coding, Counted, Digits, Le16, Octets, Own, Reader, Rest, Several, Tagged, Trailing,
         Writer,
@@ -241,9 +241,11 @@ messages! {
     // Our own codops, which are neither named nor reserved.
     0x15 "D_END" Ours DEnd {}
     0x2a "U_PERIODIC_ACCESS_SUBSCRIPTION_RQ" Ours UPeriodicAccessSubscriptionRq { seconds: u8 as Bits<8> }
-    0x2b "D_PERIODIC_ACCESS_SUBSCRIPTION_ACK" Ours DPeriodicAccessSubscriptionAck {}
+    0x2b "D_PERIODIC_ACCESS_SUBSCRIPTION_ACK" Ours DPeriodicAccessSubscriptionAck {
+        place: Option<DedicatedPlace> as Tagged<0x01, Own>,
+    }
     0x2c "D_PERIODIC_ACCESS_SUBSCRIPTION_NACK" Ours DPeriodicAccessSubscriptionNack { cause: Cause as Bits<8> }
-    0x98 "D_DDCH_DESCRIPTION" Ours DDdchDescription { count: u8 as Bits<8> }
+    0x98 "D_DDCH_DESCRIPTION" Ours DDdchDescription { count: u8 as Bits<8>, first: TrafficChannel as Own }
     0x99 "D_GROUP_MASTER" Ours DGroupMaster { base_network: u32 as After<4, Digits<3>> }
     0x9a "D_TKG_PRIO_LIST" Ours DTkgPrioList { group_ids: Vec<GroupId> as Counted<8, Bits<16>> }
     0xa0 "D_RNK_DELIVERY" Ours DRnkDelivery { keys: Vec<DeliveredKey> as Counted<8, Own> }
@@ -273,7 +275,12 @@ messages! {
     0xf4 "U_CALL_ACCEPTED" Ours UCallAccepted { reference: u16 as Bits<16> }
     0xf5 "U_CALL_REJECTED" Ours UCallRejected { reference: u16 as Bits<16> }
     0xf6 "U_ANSWER_TO_PAGING" Ours UAnswerToPaging {}
-    0xf8 "U_GROUP_ACTIVATION" Ours UGroupActivation { group: GroupHeader as Own }
+    /// It names its sender, who has no TTI while its registration is delayed.
+    0xf8 "U_GROUP_ACTIVATION" Ours UGroupActivation {
+        group: GroupHeader as Own,
+        user_priority: u8 as Bits<8>,
+        address: Address as Own,
+    }
     0xf9 "U_ECH_ACTIVATION" Ours UEchActivation { cell: CellId as Bits<16> }
     /// This and the next go in a connection, not on the DACH, so that the dispatcher learns the outcome.
     0xfa "U_EMERGENCY_ACK" Ours UEmergencyAck { address: Address as Own }

@@ -24,6 +24,8 @@ const ADDRESS_PERIOD: Duration = Duration::from_secs(1);
 pub(super) struct Circuit {
     channel: Option<ChannelId>,
     cipher: Option<VoiceCipher>,
+    /// That of the manual key, which takes its place.
+    manual_cipher: Option<VoiceCipher>,
     /// When the channel counts as lost, unless another block comes.
     lost_at: Option<Instant>,
     floor: Floor,
@@ -76,9 +78,15 @@ struct Reception {
     talker: Option<Address>,
     /// The talker uses a manual key that the terminal does not have.
     muted: bool,
+    /// Its address has shown that it uses none.
+    is_unkeyed: bool,
 }
 
 impl Circuit {
+    fn cipher(&self, is_keyed: bool) -> Option<&VoiceCipher> {
+        self.manual_cipher.as_ref().filter(|_| is_keyed).or(self.cipher.as_ref())
+    }
+
     pub fn is_on(&self, channel: ChannelId) -> bool {
         self.channel == Some(channel)
     }
@@ -126,6 +134,7 @@ impl Terminal {
         };
         let lost_at = Some(now + self.config.timers.channel_silence);
         self.circuit = Circuit { channel: Some(channel), cipher, lost_at, ptt, ..Circuit::default() };
+        self.load_manual_key();
         self.uplink.push_back(Uplink::Tune(Some(channel)));
         if self.is_on_radio() {
             self.groups.doubt_talkgroups();
@@ -217,7 +226,7 @@ impl Terminal {
     pub(super) fn speak(&mut self, frame: VoiceFrame) {
         if matches!(self.circuit.ptt, Ptt::Talking { .. })
             && let Some(frame) =
-                self.circuit.cipher.as_ref().map_or(Some(frame), |cipher| cipher.encipher(&frame))
+                self.circuit.cipher(true).map_or(Some(frame), |cipher| cipher.encipher(&frame))
         {
             self.send_block(Block::Voice(frame));
         }
@@ -264,7 +273,7 @@ impl Terminal {
         }
         if expired(self.circuit.lost_at, now) {
             self.lose_group_channel(now);
-            self.abandon_call(now, Cause::POOR_TCH_QUALITY);
+            self.lose_call(now, Cause::POOR_TCH_QUALITY, Cause::POOR_TCH_QUALITY);
         }
     }
 

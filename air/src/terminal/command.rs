@@ -71,8 +71,8 @@ pub enum Command {
     SetTransmitPriority(TransmitPriority),
     /// What the terminal accepts. It answers the network by itself. Giving the same value again costs nothing.
     SetAvailability(Availability),
-    /// Talks under the manual key with this modifier, for those who have the same. The key is
-    /// signalled, not applied: other listeners mute the speech.
+    /// Talks under the manual key with this modifier, for those who have the same. Other listeners
+    /// mute the speech.
     SetManualKey(Option<u32>),
     /// Asks others not to show the terminal's address.
     HideIdentity(bool),

@@ -1,7 +1,7 @@
 //! What a terminal is told before it starts.
 
 use r6dc_service::Seconds;
-use r6dc_tetrapol::{Address, CellId, TransmitPriority};
+use r6dc_tetrapol::{Address, CellId, Talkgroup, TransmitPriority};
 use serde::Deserialize;
 
 use crate::security::Secret;
@@ -28,6 +28,10 @@ pub struct TerminalConfig {
     /// It may use experimental cells (5.1.2.1).
     pub experimental: bool,
     pub emergency: EmergencyMode,
+    /// 0 to 2. It goes with each call and activation (PAS 0001-1-3, 7.2.3.1).
+    pub user_priority: u8,
+    /// The groups that it takes part in while its registration is delayed. Each delivery replaces them.
+    pub groups: Vec<Talkgroup>,
 }
 
 /// What the emergency button does while the cell has its switch (5.7.1).
@@ -82,6 +86,8 @@ impl TerminalConfig {
             registration_class: 0,
             experimental: false,
             emergency: EmergencyMode::Network,
+            user_priority: 0,
+            groups: Vec::new(),
         }
     }
 }
@@ -91,6 +97,8 @@ impl TerminalConfig {
 #[serde(default, deny_unknown_fields)]
 #[non_exhaustive]
 pub struct TerminalTimers {
+    /// Wait for the X_EMPTY that closes a transaction (4.3.4.2).
+    pub t504: Seconds,
     /// Anti-gossip: the longest transmission (PAS 0001-3-4, 5.3.3).
     pub t600: Seconds,
     /// After a transmission, how long its own tail may come back.
@@ -142,6 +150,7 @@ pub struct TerminalTimers {
 impl Default for TerminalTimers {
     fn default() -> Self {
         Self {
+            t504: Seconds::from_secs(30),
             t600: Seconds::from_secs(60),
             t640: Seconds::from_millis(1500),
             t650: Seconds::from_millis(20),

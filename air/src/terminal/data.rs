@@ -2,13 +2,13 @@
 
 use std::time::{Duration, Instant};
 
-use r6dc_tetrapol::{Address, GroupId, Recipient, SystemMode};
+use r6dc_tetrapol::{Address, CallPriority, GroupId, Recipient, SystemMode};
 use serde::Serialize;
 
 use super::{Event, Notice, Refusal, Terminal, expired};
 use crate::{
     bearer::{ConnectionRef, Tpdu, Uplink},
-    message::{Cause, Polling, ShortDatagram, Tsdu},
+    message::{Cause, Key, Polling, ShortDatagram, Tsdu},
     security::Challenge,
 };
 
@@ -39,6 +39,8 @@ pub(super) struct Data {
     pub report: Option<[u8; 8]>,
     /// The period of the subscription, and the next emission.
     pub periodic: Option<(Duration, Instant)>,
+    /// The key and the challenge of the transmission of packets.
+    pub ciphering: (Key, Challenge),
     /// A broadcast may come up to three times.
     last_broadcast: Option<u16>,
 }
@@ -84,21 +86,41 @@ impl Terminal {
     }
 
     /// 5.8.2.3
-    pub(super) fn on_data_request(&mut self, connection: ConnectionRef, challenge: &Challenge) {
+    pub(super) fn on_data_request(&mut self, connection: ConnectionRef, key: Key, challenge: Challenge) {
         if !self.data.has_data_terminal {
             return self.abort(connection, Cause::UDT_NOT_CONNECTED);
         }
         if self.is_sending_packet() {
             return self.abort(connection, Cause::UPLINK_HAS_PRIORITY);
         }
-        let result_rt = self.config.personal_key.respond(challenge);
+        if !self.keys.can_use(key) {
+            return self.abort(connection, Cause::KEY_ERROR);
+        }
+        self.data.ciphering = (key, challenge);
+        let result_rt = self.config.personal_key.respond(&challenge);
         self.send(connection, Tpdu::Confirm);
         self.send(connection, Tpdu::Data(Tsdu::UDataDownAccept { result_rt }));
     }
 
-    pub(super) fn on_packet(&mut self, connection: ConnectionRef, data: Vec<u8>) {
-        self.receive_data(DataService::Packet, None, data);
-        self.send(connection, Tpdu::Data(Tsdu::UEnd {}));
+    /// Ciphers a packet of the transmission in hand, or deciphers it.
+    pub(super) fn cipher_packet(&self, mut data: Vec<u8>) -> Vec<u8> {
+        let (key, challenge) = &self.data.ciphering;
+        if let Some(secret) = self.keys.traffic.get(key) {
+            secret.cipher(challenge, &mut data);
+        }
+        data
+    }
+
+    /// A place on a dedicated channel is for one cell and one registration (5.3.6).
+    pub(super) fn renew_subscription(&mut self) {
+        if let Some(seconds) = self.data.periodic.and_then(|(period, _)| period.as_secs().try_into().ok()) {
+            self.open(CallPriority::Routine, Tsdu::UPeriodicAccessSubscriptionRq { seconds });
+        }
+    }
+
+    pub(super) fn on_packet(&mut self, now: Instant, connection: ConnectionRef, data: Vec<u8>) {
+        self.receive_data(DataService::Packet, None, self.cipher_packet(data));
+        self.conclude(now, connection, Tpdu::Data(Tsdu::UEnd {}));
     }
 
     fn receive_data(&mut self, service: DataService, from: Option<Address>, data: Vec<u8>) {

@@ -128,6 +128,8 @@ pub enum Notice {
     DataWaiting,
     /// 5.6.2
     SpeechRequestAccepted,
+    /// An emergency has had no answer in time, and the terminal should go to direct mode (5.7.2 to 5.7.4).
+    EmergencyUnanswered,
     /// 5.2.8
     DedicatedChannel,
 }

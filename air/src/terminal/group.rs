@@ -109,7 +109,7 @@ impl Terminal {
                     && self.call.is_none()
                     && group.call().is_some_and(|call| self.is_interested_in(call)) =>
             {
-                self.uplink.push_back(Uplink::Short(Tsdu::UGroupActivation { group }));
+                self.uplink.push_back(Uplink::Short(self.activation_request(group)));
             }
             Tsdu::DGroupOverloadId { group } => self.on_overload(now, group.call()),
             Tsdu::DEchOverloadId { cell_id, .. } => {
@@ -283,9 +283,7 @@ impl Terminal {
             return;
         }
         self.uplink.push_back(Uplink::Short(match call {
-            GroupCall::Talkgroup(talkgroup) => {
-                Tsdu::UGroupActivation { group: GroupHeader::talkgroup(talkgroup) }
-            }
+            GroupCall::Talkgroup(talkgroup) => self.activation_request(GroupHeader::talkgroup(talkgroup)),
             GroupCall::OpenChannel(id) => {
                 let channel = self.directory.open_channel(id);
                 let group =
@@ -293,11 +291,19 @@ impl Terminal {
                 if channel.is_some_and(|it| it.tower) {
                     Tsdu::UPriorityGrpActivation { group }
                 } else {
-                    Tsdu::UGroupActivation { group }
+                    self.activation_request(group)
                 }
             }
             GroupCall::Emergency(cell) => Tsdu::UEchActivation { cell },
         }));
+    }
+
+    fn activation_request(&self, group: GroupHeader) -> Tsdu {
+        Tsdu::UGroupActivation {
+            group,
+            user_priority: self.config.user_priority,
+            address: self.config.address,
+        }
     }
 
     pub(super) fn fail_activation(&mut self, cause: Cause) {

@@ -55,7 +55,7 @@ impl Terminal {
             }
             Tsdu::DRnkDelivery { keys } | Tsdu::DKeyDelivery { keys } => {
                 return match keys.iter().all(|key| self.store_key(now, key)) {
-                    true => self.send(connection, Tpdu::Confirm),
+                    true => self.conclude(now, connection, Tpdu::Confirm),
                     false => self.abort(connection, Cause::KEY_ERROR),
                 };
             }
@@ -65,8 +65,8 @@ impl Terminal {
             }
             _ => return self.abort(connection, Cause::TSDU_UNKNOWN),
         };
-        self.send(connection, Tpdu::Confirm);
-        if serial == own { self.set_standing(now, standing) } else { self.report_intrusion() }
+        self.conclude(now, connection, Tpdu::Confirm);
+        if serial == own { self.set_standing(now, standing) } else { self.report_intrusion(now) }
     }
 
     /// A key that follows an authentication (5.10.3, 5.10.5).
@@ -79,10 +79,10 @@ impl Terminal {
             _ => return,
         };
         if is_stored {
-            self.send(connection, Tpdu::Data(Tsdu::UEnd {}));
+            self.conclude(now, connection, Tpdu::Data(Tsdu::UEnd {}));
         } else {
             self.abort(connection, Cause::KEY_ERROR);
-            self.report_intrusion();
+            self.report_intrusion(now);
         }
     }
 
@@ -117,8 +117,8 @@ impl Terminal {
     }
 
     /// 5.2.2, then 5.2.3.
-    fn report_intrusion(&mut self) {
-        self.open(CallPriority::Routine, Tsdu::UEventReport { cause: Cause::INTRUSION });
+    fn report_intrusion(&mut self, now: Instant) {
+        self.resynchronise(now, Cause::INTRUSION);
         self.report_fault(Cause::INTRUSION);
     }
 

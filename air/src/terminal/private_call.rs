@@ -73,7 +73,9 @@ impl Terminal {
         self.begin_call(
             now,
             priority,
-            Tsdu::UCallSetup { setup: CallSetup { parameters, called, subaddress } },
+            Tsdu::UCallSetup {
+                setup: CallSetup { parameters, called, user_priority: self.config.user_priority, subaddress },
+            },
         )
     }
 
@@ -83,7 +85,8 @@ impl Terminal {
 
     fn begin_call(&mut self, now: Instant, priority: CallPriority, tsdu: Tsdu) -> Result<(), Refusal> {
         self.check_service()?;
-        if self.call.is_some() || self.is_in_brief_request() {
+        let is_barred = self.recovery.is_resynchronising() && priority < CallPriority::Emergency;
+        if self.call.is_some() || self.is_in_brief_request() || is_barred {
             return Err(Refusal::Busy);
         }
         self.leave_group_channel(now, Cause::TERMINAL_PREEMPTED);
@@ -264,9 +267,19 @@ impl Terminal {
 
     pub(super) fn call_timeout(&mut self, now: Instant) {
         if let Some(call) = self.call.as_ref().filter(|call| expired(call.deadline, now)) {
-            let cause =
-                if let Phase::Returned(cause) = call.phase { cause } else { Cause::APPLICATION_EVENT };
-            self.abandon_call(now, cause);
+            match call.phase {
+                Phase::Returned(cause) => self.lose_call(now, cause, Cause::APPLICATION_EVENT),
+                _ => self.abandon_call(now, Cause::APPLICATION_EVENT),
+            }
+        }
+    }
+
+    /// The call has broken down, and the network may not know it (5.2.2.3).
+    pub(super) fn lose_call(&mut self, now: Instant, cause: Cause, reported: Cause) {
+        if self.call.as_ref().is_some_and(PrivateCall::is_established) {
+            self.leave_channel(now);
+            self.resynchronise(now, reported);
+            self.end_call(now, cause);
         }
     }
 

@@ -18,6 +18,8 @@ pub(super) enum Registration {
     NoLink,
     /// Waits for the cell's broadcast.
     Listening,
+    /// Its class is too low for the cell, and it takes part in groups alone (PAS 0001-1-3, 6.2.3.4).
+    Delayed,
     Requested {
         connection: ConnectionRef,
         t702: Instant,
@@ -40,7 +42,7 @@ impl Registration {
     pub fn deadline(&self) -> Option<Instant> {
         match *self {
             Self::Requested { t702: deadline, .. } | Self::Failed { retry: deadline } => Some(deadline),
-            Self::NoLink | Self::Listening | Self::Registered | Self::Isolated { .. } => None,
+            Self::NoLink | Self::Listening | Self::Delayed | Self::Registered | Self::Isolated { .. } => None,
         }
     }
 }
@@ -58,6 +60,7 @@ impl Terminal {
             }
             self.lose_registration(now, Registration::Listening);
         }
+        self.arrive(now, &info.details);
         match (self.registration, &info.details) {
             _ if matches!(self.standing, Standing::ServiceDisabled | Standing::AccessDisabled) => {}
             (Registration::Listening, CellDetails::Isolated(cell)) if info.mode == SystemMode::Fbm32 => {
@@ -66,8 +69,16 @@ impl Terminal {
                 self.report_mode();
                 self.follow_selection(now);
             }
-            (Registration::Listening, CellDetails::Connected(cell)) if !self.may_register_in(now, cell) => {}
-            (Registration::Listening, _) => self.register(now),
+            (Registration::Listening | Registration::Delayed, CellDetails::Connected(cell))
+                if !self.may_register_in(now, cell) =>
+            {
+                if self.roaming.is_delayed && self.config.role == Role::Radio {
+                    self.registration = Registration::Delayed;
+                    let groups = self.config.groups.clone();
+                    self.update_directory(now, |directory| directory.set_delivered(groups));
+                }
+            }
+            (Registration::Listening | Registration::Delayed, _) => self.register(now),
             _ => self.report_mode(),
         }
     }
@@ -93,6 +104,7 @@ impl Terminal {
     }
 
     fn register(&mut self, now: Instant) {
+        self.lose_registration(now, Registration::Listening);
         let address = self.config.address;
         let request = Tsdu::URegistrationReq {
             host_adr: address,
@@ -116,6 +128,7 @@ impl Terminal {
                 self.events.push_back(Event::Registered);
                 self.report_mode();
                 self.attach();
+                self.renew_subscription();
                 // 5.3.3.2. The flag does not say to whom the network forwards, so a host is always sent.
                 if status.ren || self.config.forwarded_to.is_some() {
                     self.open(CallPriority::Routine, forwarding(self.config.forwarded_to));
@@ -163,7 +176,9 @@ impl Terminal {
 
     /// Ends everything that depends on the registration, without a word to the network.
     pub(super) fn lose_registration(&mut self, now: Instant, next: Registration) {
-        if self.is_registered() {
+        let was_registered = self.is_registered();
+        self.recovery = Default::default();
+        if self.has_group_access() {
             self.registration = next;
             self.selection.fallback = false;
             self.held_offer = None;
@@ -172,7 +187,7 @@ impl Terminal {
             self.update_directory(now, Directory::clear);
             self.forget_activations();
             self.end_call(now, Cause::NETWORK_EVENT);
-            self.events.push_back(Event::Unregistered);
+            self.events.extend(was_registered.then_some(Event::Unregistered));
         }
         self.registration = next;
     }

@@ -4,7 +4,7 @@ use std::time::{Duration, Instant};
 
 use r6dc_tetrapol::{Address, CallPriority, GroupCall, Recipient, StatusContent, SystemMode};
 
-use super::{EmergencyMode, Event, OutgoingMessage, Packet, Refusal, Request, Terminal, expired};
+use super::{EmergencyMode, Event, Notice, OutgoingMessage, Packet, Refusal, Request, Terminal};
 use crate::{
     bearer::{ConnectionRef, Tpdu, Uplink},
     message::{Cause, Tsdu},
@@ -115,7 +115,7 @@ impl Terminal {
         if purpose == Purpose::Emergency {
             self.abandon_request(now, Cause::TERMINAL_PREEMPTED);
             self.abandon_call(now, Cause::TERMINAL_PREEMPTED);
-        } else if self.call.is_some() || self.request.is_some() {
+        } else if self.call.is_some() || self.request.is_some() || self.recovery.is_resynchronising() {
             return Err(Refusal::Busy);
         }
         if matches!(&request, Request::SetUpOpenChannel { groups, .. } if groups.len() > MOST_GROUPS) {
@@ -151,14 +151,24 @@ impl Terminal {
     pub(super) fn on_request_tpdu(&mut self, now: Instant, connection: ConnectionRef, tpdu: Tpdu) {
         let failure = match tpdu {
             Tpdu::Confirm => return self.events.push_back(Event::Proceeding),
-            Tpdu::Data(
-                Tsdu::DAuthentication { valid_rt, .. } | Tsdu::DDataAuthentication { valid_rt, .. },
-            ) => {
+            Tpdu::Data(Tsdu::DAuthentication { valid_rt, .. }) => {
                 return self.authenticate(connection, &valid_rt);
+            }
+            // 5.8.2.2.6
+            Tpdu::Data(Tsdu::DDataAuthentication { key, .. }) if !self.keys.can_use(key) => {
+                return self.abandon_request(now, Cause::KEY_ERROR);
+            }
+            Tpdu::Data(Tsdu::DDataAuthentication { key, valid_rt, .. }) => {
+                self.data.ciphering = (key, valid_rt);
+                return self.authenticate(connection, &valid_rt);
+            }
+            // 5.8.2.2.8
+            Tpdu::Data(Tsdu::DConnectDch { dch_low_layer: 1.., .. }) => {
+                return self.abandon_request(now, Cause::BAD_LOW_LAYER_OPTION);
             }
             Tpdu::Data(Tsdu::DCchOpen {} | Tsdu::DDchOpen {}) => {
                 if let Some(data) = self.request.as_mut().and_then(|request| request.packet.take()) {
-                    self.send(connection, Tpdu::Data(Tsdu::UDataPacket { data }));
+                    self.send(connection, Tpdu::Data(Tsdu::UDataPacket { data: self.cipher_packet(data) }));
                 }
                 return;
             }
@@ -189,7 +199,7 @@ impl Terminal {
         self.end_request(now, None);
     }
 
-    /// 5.7.2. When T757 ends the terminal should go to direct mode; it has none, and stays where it is.
+    /// 5.7.2
     pub(super) fn enter_awaited_emergency_channel(&mut self, now: Instant) {
         let channel = GroupCall::Emergency(self.config.cell);
         if self.directory.offers(channel) && self.t757.take().is_some_and(|t757| now < t757) {
@@ -199,9 +209,12 @@ impl Terminal {
     }
 
     pub(super) fn request_timeout(&mut self, now: Instant) {
-        if expired(self.request.as_ref().map(|request| request.deadline), now) {
+        let mut is_unanswered = self.t757.take_if(|t757| *t757 <= now).is_some();
+        if let Some(request) = self.request.as_ref().filter(|request| request.deadline <= now) {
+            is_unanswered |= request.purpose == Purpose::Emergency;
             self.abandon_request(now, Cause::APPLICATION_EVENT);
         }
+        self.events.extend(is_unanswered.then_some(Event::Notice(Notice::EmergencyUnanswered)));
     }
 
     pub(super) fn abandon_request(&mut self, now: Instant, cause: Cause) {

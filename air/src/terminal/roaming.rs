@@ -7,8 +7,8 @@ use std::{
 
 use r6dc_tetrapol::{CellId, GroupCall, SystemMode};
 
-use super::{Event, Role, Terminal};
-use crate::message::{ConnectedCell, GroupList, Neighbours};
+use super::{Event, Role, Terminal, registration::Registration};
+use crate::message::{Cause, CellDetails, ConnectedCell, GroupList, Neighbours};
 
 /// S_R02: by how many dB another cell must be better.
 const HYSTERESIS: i16 = 6;
@@ -28,6 +28,12 @@ pub(super) struct Roaming {
     barred: BTreeMap<CellId, Instant>,
     is_at_home: bool,
     is_held_back: bool,
+    /// It is held back by its class alone.
+    pub is_delayed: bool,
+    /// That of the cell in which it registered; 0 is none (5.1.2.5).
+    location_area: u8,
+    /// It has come from another cell of that area, and has yet to hear this one.
+    is_arriving: bool,
     /// `None` until the cell has described its extended control channels.
     control_channel: Option<u8>,
 }
@@ -70,9 +76,42 @@ impl Terminal {
         let is_held =
             own.is_some() && (self.call.is_some() || self.request.is_some() || self.circuit.is_pressed());
         if now >= since + self.config.timers.t_r04 && !is_held {
-            self.config.cell = best;
-            self.roaming = Roaming { barred: std::mem::take(&mut self.roaming.barred), ..Roaming::default() };
-            self.relink(now);
+            self.reselect(now, best);
+        }
+    }
+
+    fn reselect(&mut self, now: Instant, cell: CellId) {
+        let Roaming { barred, neighbours, location_area, is_at_home, .. } = std::mem::take(&mut self.roaming);
+        let ids = neighbours.cell_ids.iter().flatten();
+        let is_in_area = ids.zip(&neighbours.cells).any(|(id, neighbour)| *id == cell && neighbour.loc);
+        let is_free = self.call.is_none() && self.request.is_none() && self.check_service().is_ok();
+        self.config.cell = cell;
+        self.roaming = Roaming { barred, ..Roaming::default() };
+        if !(is_in_area && is_free && self.cell_mode == SystemMode::Normal) {
+            return self.relink(now);
+        }
+        (self.roaming.location_area, self.roaming.is_at_home, self.roaming.is_arriving) =
+            (location_area, is_at_home, true);
+        self.forget_activations();
+        self.leave_group_channel(now, Cause::COMMUNICATION_CHANGE);
+        self.link_deadline = Some(now + self.config.timers.link_silence);
+    }
+
+    /// 5.3.1.1. To attach in the new cell is our own choice: it spares the network paging the whole area.
+    pub(super) fn arrive(&mut self, now: Instant, details: &CellDetails) {
+        if !std::mem::take(&mut self.roaming.is_arriving) {
+            return;
+        }
+        let area = self.roaming.location_area;
+        match details {
+            CellDetails::Connected(cell)
+                if cell.loc_id == area && (self.may_register_in(now, cell) || self.roaming.is_delayed) =>
+            {
+                (self.roaming.is_held_back, self.roaming.is_delayed) = (false, false);
+                self.attach();
+                self.renew_subscription();
+            }
+            _ => self.lose_registration(now, Registration::Listening),
         }
     }
 
@@ -110,6 +149,7 @@ impl Terminal {
 
     /// Whether the terminal may ask to register here and now (5.3.1.2; PAS 0001-1-3, 6.1.5.2).
     pub(super) fn may_register_in(&mut self, now: Instant, cell: &ConnectedCell) -> bool {
+        (self.roaming.location_area, self.roaming.is_delayed) = (cell.loc_id, false);
         self.roaming.is_at_home = cell.cell_bn == u32::from(self.config.address.base_network());
         if cell.exp && !self.config.experimental || cell.roam && !self.roaming.is_at_home {
             self.roaming.barred.insert(self.config.cell, now + BARRING);
@@ -117,6 +157,7 @@ impl Terminal {
             return false;
         }
         self.roaming.is_held_back = !self.is_forced && cell.min_reg_class > self.config.registration_class;
+        self.roaming.is_delayed = self.roaming.is_held_back;
         let awaits_description =
             cell.ecch && self.uses_extended_channels() && self.roaming.control_channel.is_none();
         !awaits_description && !self.roaming.is_held_back

@@ -57,7 +57,10 @@ impl Terminal {
 
     /// Whether it would join this communication if it were active.
     pub(super) fn is_interested_in(&self, call: GroupCall) -> bool {
-        self.check_service().is_ok() && self.directory.offers(call) && self.plan().listen.contains(&call)
+        self.has_group_access()
+            && self.standing == Standing::Enabled
+            && self.directory.offers(call)
+            && self.plan().listen.contains(&call)
     }
 
     pub(super) fn resume_scan(&mut self, now: Instant) -> Result<(), Refusal> {

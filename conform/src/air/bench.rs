@@ -5,7 +5,10 @@ use std::{
     time::{Duration, Instant},
 };
 
-use r6dc_air::terminal::{Availability, Command, Request};
+use r6dc_air::{
+    bearer::{Downlink, Uplink, radio::Airwaves},
+    terminal::{Availability, Command, Request},
+};
 use r6dc_service::pattern::{excerpt, fits};
 use r6dc_swmi::{Action, CodedSpeech, Config, Service, Simulator};
 use r6dc_tetrapol::Address;
@@ -69,9 +72,13 @@ impl Bench for Air {
 impl Air {
     /// Starts a network, with keys of the case's own at the named places of the file.
     pub fn start(&mut self, keys: &[(&str, &str)]) -> Outcome<Net<'_>> {
-        let text = keys
-            .iter()
-            .fold(NETWORK.to_owned(), |text, (place, keys)| text.replace(&format!("# <{place}>"), keys));
+        self.start_with(|file| {
+            keys.iter().fold(file, |text, (place, keys)| text.replace(&format!("# <{place}>"), keys))
+        })
+    }
+
+    pub fn start_with(&mut self, edit: impl FnOnce(String) -> String) -> Outcome<Net<'_>> {
+        let text = edit(NETWORK.to_owned());
         let config: Config = r6dc_service::config::parse(text.as_bytes()).map_err(fail)?;
         let now = Instant::now();
         let mut net = Net {
@@ -226,6 +233,18 @@ impl Net<'_> {
 
     pub fn operate(&mut self, operation: Value) -> Outcome {
         self.simulator.operate(self.now, from(operation)?).map_err(fail)
+    }
+
+    /// From now on, `airwaves` has all that the cell transmits.
+    pub fn overhear(&mut self, cell: u16) -> Outcome {
+        let line = self.simulator.open_line().ok_or(Stop::skip("no line is free"))?;
+        self.simulator.handle_uplink(self.now, line, Uplink::Listen(from(json!(cell))?)).map_err(fail)
+    }
+
+    pub fn airwaves(&mut self) -> Vec<Airwaves> {
+        let sent = std::iter::from_fn(|| self.simulator.poll_transmit());
+        sent.filter_map(|(_, it)| if let Downlink::Air(airwaves) = it { Some(airwaves) } else { None })
+            .collect()
     }
 
     pub fn fall_back(&mut self, mode: &str, cell: u16, seconds: u64) -> Outcome {

@@ -6,6 +6,7 @@ mod groups;
 mod management;
 mod mobility;
 mod private_calls;
+mod recovery;
 mod resources;
 
 use super::bench::Air;
@@ -18,5 +19,6 @@ pub const CASES: &[&[Case<Air>]] = &[
     emergencies::CASES,
     data::CASES,
     management::CASES,
+    recovery::CASES,
     resources::CASES,
 ];

@@ -11,7 +11,7 @@ use r6dc_air::{
 };
 use r6dc_tetrapol::{CellId, SystemMode};
 
-use super::{CellConfig, Network, Timer};
+use super::{CellConfig, LocationArea, Network, Timer, session::data_channel};
 
 /// 5.1.2: twice in each superframe of 4 s.
 const SYSTEM_INFO_PERIOD: Duration = Duration::from_secs(2);
@@ -88,12 +88,12 @@ impl Network {
             spare: false,
             mux_type: 0,
             sim: false,
-            dc: false,
+            dc: self.umbrella_over(cell_id).is_some(),
             country_code: 0,
             network: 0,
             version: 0,
             loc_mode: 1,
-            loc_id: 0,
+            loc_id: config.and_then(|it| it.location_area).map_or(0, LocationArea::get),
             bn_id: self.bn_id(cell_id),
             cell_id,
             cell_bn: self.base_network(cell_id).into(),
@@ -123,7 +123,7 @@ impl Network {
 
     /// 5.1.4 and 5.1.7 to 5.1.10.
     fn descriptions(&self, cell: &CellConfig) -> Vec<Tsdu> {
-        if cell.line || !self.connected(cell.id, cell.id) {
+        if !cell.has_control_channel() || !self.connected(cell.id, cell.id) {
             return Vec::new();
         }
         let ids: Vec<_> = self.neighbours(cell.id).collect();
@@ -131,7 +131,7 @@ impl Network {
             bn_nb: 0,
             channel_id: ChannelId::new(id.get()).unwrap_or(ChannelId::MIN),
             bn: self.base_network(*id) == self.base_network(cell.id),
-            loc: false,
+            loc: self.share_location_area(cell.id, *id),
             exp: self.config.cell(*id).is_some_and(|it| it.experimental),
             rxlev_access: 0,
         };
@@ -148,8 +148,10 @@ impl Network {
             self.config.groups.iter().filter(|it| it.priority).map(|it| it.id).take(u8::MAX.into()).collect();
         let all = [
             (extended > 0).then_some(Tsdu::DEcchDescription { main_is_excluded: false, count: extended }),
-            (dedicated > 0).then_some(Tsdu::DDdchDescription { count: dedicated }),
-            (!group_ids.is_empty()).then_some(Tsdu::DTkgPrioList { group_ids }),
+            (dedicated > 0)
+                .then_some(Tsdu::DDdchDescription { count: dedicated, first: data_channel(0, true) }),
+            (!group_ids.is_empty() && self.umbrella_over(cell.id).is_none())
+                .then_some(Tsdu::DTkgPrioList { group_ids }),
             self.config
                 .group_master
                 .then_some(Tsdu::DGroupMaster { base_network: self.config.base_network.into() }),
@@ -177,6 +179,7 @@ impl Network {
             revision: self.revision,
             csg: self.config.groups.iter().any(|group| group.channel_saving)
                 || self.config.open_channels.iter().any(|channel| channel.channel_saving),
+            dc: self.umbrella_over(cell).is_some(),
             talk_groups,
             emergency: emergency.map(|&it| it.into()).collect(),
             open_channels: open

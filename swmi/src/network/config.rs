@@ -10,8 +10,8 @@ use serde::Deserialize;
 
 pub use self::{
     resources::{
-        DataChannels, KeyNumber, Quota, RegistrationClass, Retention, Trunking, TrunkingPriority,
-        UserPriority,
+        DataChannels, KeyNumber, LocationArea, Quota, RegistrationClass, Retention, Trunking,
+        TrunkingPriority, UserPriority,
     },
     timers::NetworkTimers,
 };
@@ -37,7 +37,7 @@ pub struct NetworkConfig {
     pub open_channels: Vec<OpenChannelConfig>,
     #[serde(default, rename = "organisation")]
     pub organisations: Vec<OrganisationConfig>,
-    /// Private calls are ciphered. Messages are only signalled so.
+    /// Private calls and packets are ciphered. Messages are only signalled so.
     #[serde(default)]
     pub encrypted: bool,
     /// Messages and signalling are numbered from here. It should differ at each start, so that a DAC does
@@ -127,6 +127,17 @@ pub struct CellConfig {
     /// Only the radios of its own base network use it.
     #[serde(default)]
     pub filter_visitors: bool,
+    pub location_area: Option<LocationArea>,
+    /// It is an umbrella cell: it has traffic channels alone, and uses the control channels of these cells.
+    #[serde(default)]
+    pub covers: Vec<CellId>,
+}
+
+impl CellConfig {
+    /// Whether radios can camp on it.
+    pub fn has_control_channel(&self) -> bool {
+        !self.line && self.covers.is_empty()
+    }
 }
 
 fn usual_range() -> f64 {
@@ -318,10 +329,20 @@ impl NetworkConfig {
 
     /// The position and the range of each radio cell.
     pub(crate) fn sites(&self) -> impl Iterator<Item = (CellId, Place, f64)> {
-        let cells = self.cells.iter().filter(|cell| !cell.line).zip(0..);
+        let cells = self.cells.iter().filter(|cell| cell.has_control_channel()).zip(0..);
         cells.map(|(cell, rank)| {
             (cell.id, cell.position.unwrap_or(Place::east(CELL_SPACING * f64::from(rank))), cell.range)
         })
+    }
+
+    /// The cells in which a coverage is heard. An umbrella cell stands for those that it covers.
+    pub fn cells_of(&self, coverage: CoverageId) -> Vec<CellId> {
+        let named = self.coverages.iter().filter(|it| it.id == coverage).flat_map(|it| &it.cells);
+        let heard = |id: &CellId| match self.cell(*id) {
+            Some(cell) if !cell.covers.is_empty() => cell.covers.clone(),
+            _ => vec![*id],
+        };
+        named.flat_map(heard).collect()
     }
 
     pub(super) fn list(&self, address: Address) -> Option<&[Address]> {

@@ -4,16 +4,14 @@ use std::{collections::VecDeque, time::Instant};
 
 use r6dc_air::{
     bearer::Downlink,
-    message::{Cause, Key, Polling, ShortDatagram, Standing, Tsdu},
+    message::{Cause, DedicatedPlace, Key, Polling, ShortDatagram, Standing, Tsdu},
     terminal::DataService,
 };
 use r6dc_tetrapol::{Address, CellId, Recipient};
 
-use super::{Network, Sender, Timer, status::DataRecord};
+use super::{Network, Sender, Timer, session::data_channel, status::DataRecord};
 
 const KEPT_RECORDS: usize = 1000;
-/// Subscriptions that one dedicated data channel takes. The number is our own.
-const SUBSCRIBERS_OF_A_CHANNEL: usize = 100;
 
 #[derive(Debug, Default)]
 pub(super) struct Datagrams {
@@ -157,9 +155,10 @@ impl Network {
     }
 
     pub(super) fn on_report(&mut self, now: Instant, from: Sender, service: DataService, report: [u8; 8]) {
-        let has_channel = self.config.cell(from.cell).is_some_and(|cell| cell.dedicated_data_channels > 0);
         let Some(subscriber) = self.subscribers.get_mut(&from.address) else { return };
-        if service == DataService::Polled || subscriber.is_periodic && has_channel {
+        if service == DataService::Polled
+            || subscriber.location.is_some_and(|it| it.dedicated_place.is_some())
+        {
             subscriber.report = Some((now, report));
             self.log_data(from, service, &report);
         }
@@ -167,18 +166,21 @@ impl Network {
 
     /// 5.3.6
     pub(super) fn subscribe(&mut self, from: Sender, seconds: u8) -> Tsdu {
-        let room = self.config.cell(from.cell).map_or(0, |cell| usize::from(cell.dedicated_data_channels))
-            * SUBSCRIBERS_OF_A_CHANNEL;
-        let others = self.subscribers.iter().filter(|(address, it)| {
-            **address != from.address && it.is_periodic && it.location.is_some_and(|it| it.cell == from.cell)
+        let others = self.subscribers.iter().filter(|(address, _)| **address != from.address);
+        let here = others.filter_map(|(_, it)| it.location).filter(|it| it.cell == from.cell);
+        let taken: Vec<_> = here.filter_map(|it| it.dedicated_place).collect();
+        let channels = 0..self.config.cell(from.cell).map_or(0, |cell| cell.dedicated_data_channels);
+        let mut places = channels.flat_map(|number| {
+            (0..DedicatedPlace::PLACES)
+                .map(move |place| DedicatedPlace { channel: data_channel(number, true), place })
         });
-        let has_room = seconds == 0 || others.count() < room;
-        match self.subscribers.get_mut(&from.address).filter(|_| has_room) {
-            Some(subscriber) => {
-                subscriber.is_periodic = seconds > 0;
-                Tsdu::DPeriodicAccessSubscriptionAck {}
-            }
-            None => Tsdu::DPeriodicAccessSubscriptionNack { cause: Cause::NO_RESOURCES },
+        let place = places.find(|place| seconds > 0 && !taken.contains(place));
+        if let Some(location) = self.subscribers.get_mut(&from.address).and_then(|it| it.location.as_mut()) {
+            location.dedicated_place = place;
+        }
+        match place {
+            None if seconds > 0 => Tsdu::DPeriodicAccessSubscriptionNack { cause: Cause::NO_RESOURCES },
+            place => Tsdu::DPeriodicAccessSubscriptionAck { place },
         }
     }
 }

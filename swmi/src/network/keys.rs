@@ -52,6 +52,14 @@ impl Keys {
         }
     }
 
+    /// Ciphers a packet, or deciphers it.
+    pub fn cipher(&self, key: Key, challenge: &Challenge, mut data: Vec<u8>) -> Vec<u8> {
+        if let Some(secret) = self.secrets.get(&key) {
+            secret.cipher(challenge, &mut data);
+        }
+        data
+    }
+
     pub fn for_speech(&self, encrypted: bool, number: Option<KeyNumber>) -> Key {
         match number {
             Some(number) => Key::numbered(number.get()),

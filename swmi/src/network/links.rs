@@ -93,6 +93,10 @@ impl Links {
         Some(tti)
     }
 
+    pub fn relocate(&mut self, tti: Tti, cell: CellId) {
+        self.links.entry(tti).and_modify(|link| link.cell = Some(cell));
+    }
+
     pub fn open_station(&mut self, cell: CellId) -> Option<Tti> {
         let tti = self.open_on_radio(cell)?;
         self.stations.entry(cell).or_default().push(tti);

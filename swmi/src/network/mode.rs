@@ -18,6 +18,7 @@ pub(super) struct Cell {
     pub pool: Pool,
     /// The radio cells that overlap it, nearest first.
     pub neighbours: Vec<CellId>,
+    pub umbrella: Option<CellId>,
     mode: SystemMode,
     /// Open while the cell is in FBM32.
     pub fallback_channel: Option<ChannelId>,
@@ -40,6 +41,7 @@ impl Cell {
             base_network: config.base_network.unwrap_or(network.base_network),
             pool: Pool::new(config),
             neighbours: near.into_iter().take(MOST_NEIGHBOURS).map(|(id, ..)| id).collect(),
+            umbrella: network.cells.iter().find(|it| it.covers.contains(&config.id)).map(|it| it.id),
             mode: SystemMode::Normal,
             fallback_channel: None,
         }

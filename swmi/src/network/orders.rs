@@ -39,6 +39,8 @@ struct Running {
     /// A dedicated channel is initialised without one.
     connection: Option<ConnectionRef>,
     challenge: Challenge,
+    /// Of a packet. The network's may be renewed meanwhile.
+    key: Key,
     /// As it was ordered.
     standing: Standing,
 }
@@ -127,7 +129,7 @@ impl Network {
         };
         let Some((&order, &failures)) = subscriber.orders.waiting.iter().find(is_due) else { return };
         subscriber.orders.waiting.remove(&order);
-        let challenge = self.keys.challenge();
+        let (challenge, key) = (self.keys.challenge(), self.packet_key());
         let opening = self.opening(from, order, &challenge);
         let connection = opening
             .clone()
@@ -135,7 +137,8 @@ impl Network {
             .flatten()
             .and_then(|tsdu| self.links.order(from.tti, CallPriority::Routine, tsdu));
         if let Some(subscriber) = self.subscribers.get_mut(&address) {
-            subscriber.orders.running = Some(Running { order, failures, connection, challenge, standing });
+            subscriber.orders.running =
+                Some(Running { order, failures, connection, challenge, key, standing });
         }
         self.timers.set(Timer::Order(address), now + self.config.timers.transaction);
         if let Err(cause) = opening {
@@ -200,13 +203,13 @@ impl Network {
         tpdu: Tpdu,
     ) {
         let Ok(subscriber) = self.subscriber(from.address) else { return };
-        let Some(Running { order, challenge, .. }) = subscriber.orders.running else { return };
+        let Some(running @ Running { order, challenge, .. }) = subscriber.orders.running else { return };
         let has_steps = matches!(order, Order::Tkk | Order::Key { authenticated: true, .. } | Order::Packet);
         let (last, outcome) = match tpdu {
             Tpdu::Confirm if has_steps => return,
             Tpdu::Data(Tsdu::UAuthentication { result_rt, .. } | Tsdu::UDataDownAccept { result_rt }) => {
                 if subscriber.personal_key.respond(&challenge) == result_rt {
-                    return self.continue_order(from, connection, order);
+                    return self.continue_order(from, connection, running);
                 }
                 (Some(Tsdu::DReject { cause: Cause::AUTHENTICATION_ERROR }), Err(Cause::AUTHENTICATION_ERROR))
             }
@@ -222,9 +225,9 @@ impl Network {
     }
 
     /// The terminal has proved itself.
-    fn continue_order(&mut self, from: Sender, connection: ConnectionRef, order: Order) {
+    fn continue_order(&mut self, from: Sender, connection: ConnectionRef, running: Running) {
         let Some(subscriber) = self.subscribers.get_mut(&from.address) else { return };
-        let next = match order {
+        let next = match running.order {
             Order::Tkk => {
                 subscriber.tkk = self.keys.draw();
                 Tsdu::DTkkMoreDelivery { wrapped: subscriber.personal_key.wrap(&subscriber.tkk) }
@@ -232,7 +235,7 @@ impl Network {
             Order::Key { number, .. } => {
                 Tsdu::DKeyEndDelivery { key: self.keys.wrapped(Key::numbered(number.get()), &subscriber.tkk) }
             }
-            Order::Packet => return self.deliver_packet(from, connection),
+            Order::Packet => return self.deliver_packet(from, connection, running.key, &running.challenge),
             _ => return,
         };
         self.links.send(from.tti, connection, Tpdu::Data(next));

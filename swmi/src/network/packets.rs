@@ -1,9 +1,9 @@
-//! Connected packets (5.8.2). A data channel is allocated and counted, but the packets stay on the control channel.
+//! Connected packets (5.8.2).
 
 use std::time::Instant;
 
 use r6dc_air::{
-    bearer::{ChannelId, ConnectionRef, Downlink, Tpdu},
+    bearer::{ConnectionRef, Downlink, Tpdu},
     message::{Cause, DataChannel, DataProfile, Key, Tsdu},
     security::Challenge,
     terminal::{DataService, Packet},
@@ -14,7 +14,7 @@ use super::{
     Network, Sender, Timer,
     orders::Order,
     pool::{Claim, Holder, Priorities},
-    session::traffic_channel,
+    session::data_channel,
 };
 
 /// A terminal's transmission. It has one at most.
@@ -23,6 +23,7 @@ pub(super) struct Transfer {
     from: Sender,
     pub connection: ConnectionRef,
     challenge: Challenge,
+    key: Key,
     /// The network closes it with this, when its time is up.
     ending: Tsdu,
 }
@@ -49,12 +50,15 @@ impl Network {
         }
     }
 
+    pub(super) fn packet_key(&self) -> Key {
+        self.keys.for_speech(self.config.encrypted, None)
+    }
+
     fn assignment(&self, from: Sender) -> [Tsdu; 2] {
-        if self.holds(from.cell, Holder::Data(from.address)) {
-            [
-                Tsdu::DConnectDch { dch_low_layer: 0, channel: traffic_channel(ChannelId::MAX) },
-                Tsdu::DDchOpen {},
-            ]
+        if let Some(number) =
+            self.cells.get(&from.cell).and_then(|it| it.pool.data_channel_of(Holder::Data(from.address)))
+        {
+            [Tsdu::DConnectDch { dch_low_layer: 0, channel: data_channel(number, false) }, Tsdu::DDchOpen {}]
         } else {
             [Tsdu::DConnectCch {}, Tsdu::DCchOpen {}]
         }
@@ -75,8 +79,10 @@ impl Network {
         let is_served = self.claim_for_data(from, profile, priority)?;
         self.links.send(from.tti, connection, Tpdu::Confirm);
         let ending = Tsdu::DReject { cause: Cause::NO_RESOURCES };
-        self.transfers
-            .insert(from.address, Transfer { from, connection, challenge: self.keys.challenge(), ending });
+        self.transfers.insert(
+            from.address,
+            Transfer { from, connection, challenge: self.keys.challenge(), key: self.packet_key(), ending },
+        );
         self.timers.set(Timer::Transfer(from.address), now + self.config.timers.queue_wait);
         if is_served {
             self.open_transfer(now, from.address);
@@ -91,7 +97,7 @@ impl Network {
             auth_key_type: 0,
             auth_key_index: 0,
             valid_rt: transfer.challenge,
-            key: Key::CLEAR,
+            key: transfer.key,
         };
         self.links.send(transfer.from.tti, transfer.connection, Tpdu::Data(challenge));
         self.timers.set(Timer::Transfer(address), now + self.config.timers.t783);
@@ -116,6 +122,7 @@ impl Network {
             Tpdu::Data(Tsdu::UDataPacket { data }) if matches!(transfer.ending, Tsdu::DDataEnd { .. }) => {
                 transfer.ending = Tsdu::DDataEnd { cause: Cause::TRANSMISSION_INACTIVITY };
                 self.timers.set(Timer::Transfer(from.address), now + self.config.timers.t781);
+                let data = self.keys.cipher(transfer.key, &transfer.challenge, data);
                 self.log_data(from, DataService::Packet, &data);
             }
             Tpdu::Data(_) => {
@@ -158,7 +165,7 @@ impl Network {
             auth_key_type: 0,
             auth_key_index: 0,
             valid_rt: *challenge,
-            key: Key::CLEAR,
+            key: self.packet_key(),
             trans_mode: 0,
             trans_param1: 0,
             trans_param2: 0,
@@ -166,9 +173,16 @@ impl Network {
         })
     }
 
-    pub(super) fn deliver_packet(&mut self, from: Sender, connection: ConnectionRef) {
+    pub(super) fn deliver_packet(
+        &mut self,
+        from: Sender,
+        connection: ConnectionRef,
+        key: Key,
+        challenge: &Challenge,
+    ) {
         let packet = self.subscribers.get(&from.address).and_then(|it| it.packets.front());
-        let message = packet.map(|packet| Tsdu::DDataMsgDown { data: packet.data.clone() });
+        let message = packet
+            .map(|packet| Tsdu::DDataMsgDown { data: self.keys.cipher(key, challenge, packet.data.clone()) });
         for tsdu in self.assignment(from).into_iter().chain(message) {
             self.links.send(from.tti, connection, Tpdu::Data(tsdu));
         }

@@ -1,6 +1,6 @@
 //! The traffic channels of one cell: allocation, pre-emption and the three queues (PAS 0001-1-3, 7.2).
 
-use std::collections::BTreeMap;
+use std::{cmp::Reverse, collections::BTreeMap};
 
 use r6dc_tetrapol::{Address, CallPriority, GroupCall, OrganisationId};
 use serde::Serialize;
@@ -35,6 +35,8 @@ pub(super) struct Priorities {
     preemption: Option<Rank>,
     /// Nothing pre-empts data, or a trunked communication (7.2.4.2).
     retention: Option<Rank>,
+    /// Table 8. Our reading: a cell's place in the coverage, which sorts those of equal retention.
+    support: usize,
 }
 
 impl Rank {
@@ -46,7 +48,12 @@ impl Rank {
 impl Priorities {
     pub fn of_private_call(priority: CallPriority, user: UserPriority) -> Self {
         let with_user = Rank { user: user.get(), ..Rank::of(priority) };
-        Self { allocation: with_user, preemption: Some(Rank::of(priority)), retention: Some(with_user) }
+        Self {
+            allocation: with_user,
+            preemption: Some(Rank::of(priority)),
+            retention: Some(with_user),
+            support: 0,
+        }
     }
 
     pub fn of_set_up(priority: CallPriority, retention: Retention) -> Self {
@@ -55,7 +62,12 @@ impl Priorities {
             allocation: rank,
             preemption: Some(rank),
             retention: Some(Rank { level: 2 * retention as u8, ..rank }),
+            support: 0,
         }
+    }
+
+    pub fn of_support(self, support: usize) -> Self {
+        Self { support, ..self }
     }
 
     pub fn of_activation(
@@ -69,11 +81,12 @@ impl Priorities {
             allocation: Rank { user: user.get(), is_recent, ..rank },
             preemption: Some(rank),
             retention: None,
+            support: 0,
         }
     }
 
     pub fn of_data(priority: CallPriority) -> Self {
-        Self { allocation: Rank::of(priority), preemption: None, retention: None }
+        Self { allocation: Rank::of(priority), preemption: None, retention: None, support: 0 }
     }
 }
 
@@ -115,7 +128,7 @@ pub(super) struct Pool {
     queuing: bool,
     voice: Vec<Claim>,
     /// The users of each data channel.
-    data: Vec<Vec<Claim>>,
+    data: BTreeMap<u8, Vec<Claim>>,
     /// All three queues, oldest first. A claim's queue depends on its organisation's use at the moment.
     waiting: Vec<Claim>,
     pub tally: Tally,
@@ -129,7 +142,7 @@ impl Pool {
             data_limits: cell.data_channels,
             queuing: cell.queuing,
             voice: Vec::new(),
-            data: Vec::new(),
+            data: BTreeMap::new(),
             waiting: Vec::new(),
             tally: Tally::default(),
         }
@@ -141,7 +154,14 @@ impl Pool {
     }
 
     pub fn holds(&self, holder: Holder) -> bool {
-        self.voice.iter().chain(self.data.iter().flatten()).any(|claim| claim.holder == holder)
+        self.voice.iter().chain(self.data.values().flatten()).any(|claim| claim.holder == holder)
+    }
+
+    pub fn data_channel_of(&self, holder: Holder) -> Option<u8> {
+        self.data
+            .iter()
+            .find(|(_, users)| users.iter().any(|claim| claim.holder == holder))
+            .map(|(number, _)| *number)
     }
 
     /// Asking again for the same holder changes nothing.
@@ -159,7 +179,7 @@ impl Pool {
         }
         let weakest = (self.voice.iter_mut().filter(|held| held.priorities.retention.is_some()))
             .filter(|held| held.priorities.retention < claim.priorities.preemption)
-            .min_by_key(|held| held.priorities.retention);
+            .min_by_key(|held| (held.priorities.retention, Reverse(held.priorities.support)));
         if let Some(held) = weakest {
             self.tally.preempted += 1;
             return Verdict::Preempted(std::mem::replace(held, claim).holder);
@@ -176,10 +196,10 @@ impl Pool {
 
     /// Gives up a channel or a place in a queue, and tells who has been served as a result.
     pub fn release(&mut self, holder: Holder) -> Vec<Holder> {
-        for claims in [&mut self.voice, &mut self.waiting].into_iter().chain(&mut self.data) {
+        for claims in [&mut self.voice, &mut self.waiting].into_iter().chain(self.data.values_mut()) {
             claims.retain(|claim| claim.holder != holder);
         }
-        self.data.retain(|users| !users.is_empty());
+        self.data.retain(|_, users| !users.is_empty());
         std::iter::from_fn(|| self.serve_next()).collect()
     }
 
@@ -205,7 +225,7 @@ impl Pool {
         match claim.share {
             None => is_one_free,
             Some(share) => {
-                self.data.iter().any(|users| has_room(users, share))
+                self.data.values().any(|users| has_room(users, share))
                     || self.data.len() < max.into() && (is_one_free || self.data.len() < min.into())
             }
         }
@@ -213,10 +233,9 @@ impl Pool {
 
     fn grant(&mut self, claim: Claim) {
         let Some(share) = claim.share else { return self.voice.push(claim) };
-        match self.data.iter_mut().find(|users| has_room(users, share)) {
-            Some(users) => users.push(claim),
-            None => self.data.push(vec![claim]),
-        }
+        let shared = self.data.iter().find(|(_, users)| has_room(users, share)).map(|(number, _)| *number);
+        let number = shared.or_else(|| (0..u8::MAX).find(|number| !self.data.contains_key(number)));
+        self.data.entry(number.unwrap_or(u8::MAX)).or_default().push(claim);
     }
 }
 

@@ -7,7 +7,7 @@ use std::{
 
 use r6dc_air::{
     bearer::{ConnectionRef, Downlink, Tpdu, Tti},
-    message::{Cause, Polling, Standing, Status, Tsdu},
+    message::{Cause, DedicatedPlace, Polling, Standing, Status, Tsdu},
     security::{Challenge, Response, Secret},
     terminal::{MessagePolicy, Packet},
 };
@@ -36,7 +36,9 @@ pub(super) struct Subscriber {
     pub call: Option<CallId>,
     /// The first of its configuration, which it never loses (PAS 0001-1-3, 4.3.4.1).
     pub nominal_group: Option<GroupId>,
+    /// That of its last request.
     pub user_priority: UserPriority,
+    recorded_priority: UserPriority,
     dedicated_channel: bool,
     pub serial: u32,
     /// The one that the operator's last order names.
@@ -47,7 +49,6 @@ pub(super) struct Subscriber {
     pub keys: BTreeSet<KeyNumber>,
     pub orders: Orders,
     pub packets: VecDeque<Packet>,
-    pub is_periodic: bool,
     pub report: Option<(Instant, [u8; 8])>,
     pub last_failure: Option<Cause>,
     pub last_report: Option<Cause>,
@@ -69,6 +70,7 @@ pub(super) struct Location {
     pub messages: Option<MessagePolicy>,
     preferred: Option<GroupCall>,
     pub polling: Polling,
+    pub dedicated_place: Option<DedicatedPlace>,
 }
 
 impl Subscriber {
@@ -88,6 +90,7 @@ impl Subscriber {
             call: None,
             nominal_group: config.groups.first().copied(),
             user_priority: config.user_priority,
+            recorded_priority: config.user_priority,
             dedicated_channel: config.dedicated_channel,
             serial,
             ordered_serial: serial,
@@ -97,7 +100,7 @@ impl Subscriber {
             keys: config.keys.iter().copied().collect(),
             orders: Orders::default(),
             packets: VecDeque::new(),
-            is_periodic: false,
+
             report: None,
             last_failure: None,
             last_report: None,
@@ -221,8 +224,14 @@ impl Network {
             self.links.silence(older.tti);
         }
         let Some(subscriber) = self.subscribers.get_mut(&address) else { return };
-        subscriber.location =
-            Some(Location { tti, cell, messages: None, preferred: None, polling: Polling::Off });
+        subscriber.location = Some(Location {
+            tti,
+            cell,
+            messages: None,
+            preferred: None,
+            polling: Polling::Off,
+            dedicated_place: None,
+        });
         if application.is_full {
             subscriber.equip(&self.config);
         }
@@ -258,6 +267,47 @@ impl Network {
         }
     }
 
+    /// Whether a terminal that is registered in one cell may use the other as it is (5.3.1.1).
+    pub(crate) fn share_location_area(&self, one: CellId, other: CellId) -> bool {
+        let area =
+            |cell| self.config.cell(cell)?.location_area.filter(|_| self.mode(cell) == SystemMode::Normal);
+        area(one).is_some() && area(one) == area(other)
+    }
+
+    /// The mobile has shown itself in another cell of its location area.
+    pub(crate) fn relocate(&mut self, now: Instant, tti: Tti, cell: CellId) {
+        if let Some(from) = self.links.address(tti).and_then(|address| self.sender(address)) {
+            self.vacate(now, from);
+            self.leave_call(now, from.address, Cause::POOR_TCH_QUALITY);
+            if let Some(location) =
+                self.subscribers.get_mut(&from.address).and_then(|it| it.location.as_mut())
+            {
+                (location.cell, location.dedicated_place) = (cell, None);
+            }
+        }
+        self.take_floor_from(now, tti);
+        self.links.relocate(tti, cell);
+        for tsdu in self.cell_broadcast(cell) {
+            self.links.send_to_terminal(tti, Downlink::Control(tsdu));
+        }
+        self.settle(now);
+    }
+
+    /// Gives back what the terminal holds in its cell.
+    fn vacate(&mut self, now: Instant, from: Sender) {
+        self.end_transfer(from.address);
+        self.declare(now, from, None, Polling::Off);
+        self.release_claim(from.cell, Holder::Data(from.address));
+    }
+
+    /// The record counts for a terminal that states less, such as a gate (PAS 0001-1-3, 7.2.3.1).
+    pub(super) fn note_user_priority(&mut self, address: Address, stated: u8) {
+        if let Some(subscriber) = self.subscribers.get_mut(&address) {
+            subscriber.user_priority =
+                UserPriority::new(stated).unwrap_or_default().max(subscriber.recorded_priority);
+        }
+    }
+
     /// U_ATTACH (PAS 0001-1-3, 6.3.2).
     pub(super) fn declare(
         &mut self,
@@ -289,10 +339,8 @@ impl Network {
 
     pub(super) fn deregister(&mut self, now: Instant, tti: Tti) {
         let Some(address) = self.links.set_address(tti, None) else { return };
-        self.end_transfer(address);
         if let Some(from) = self.sender(address) {
-            self.declare(now, from, None, Polling::Off);
-            self.release_claim(from.cell, Holder::Data(address));
+            self.vacate(now, from);
         }
         if let Some(subscriber) = self.subscribers.get_mut(&address) {
             subscriber.location = None;

@@ -71,10 +71,17 @@ impl Network {
             }
             Tsdu::UPeriodicAccessSubscriptionRq { seconds } => Ok(Some(self.subscribe(from, seconds))),
             Tsdu::UEventReport { cause } | Tsdu::UErrorReport { cause } => {
+                // 5.2.2.3: the terminal is back on the control channel.
+                if matches!(tsdu, Tsdu::UEventReport { .. }) && cause != Cause::INTRUSION {
+                    self.on_terminate(now, from.address);
+                }
                 self.subscribers.entry(from.address).and_modify(|it| it.last_report = Some(cause));
                 Ok(None)
             }
-            Tsdu::UCallSetup { setup } => return self.set_up_call(now, from, connection, priority, setup),
+            Tsdu::UCallSetup { setup } => {
+                self.note_user_priority(from.address, setup.user_priority);
+                return self.set_up_call(now, from, connection, priority, setup);
+            }
             Tsdu::UCallIntrusionPc { calling_adr } => {
                 return self.intrude(now, from, connection, calling_adr);
             }

@@ -46,10 +46,18 @@ impl Network {
             match (change, holder) {
                 (Change::Granted, _) if !self.holds(cell, holder) => {}
                 (Change::Granted, Holder::Call(id)) => self.route_when_served(now, id),
-                (Change::Granted, Holder::Group(call)) => self.on_group_served(now, call, cell),
+                (Change::Granted, Holder::Group(call)) => {
+                    self.served_by(call, cell)
+                        .into_iter()
+                        .for_each(|cell| self.on_group_served(now, call, cell));
+                }
                 (Change::Granted, Holder::Data(address)) => self.open_transfer(now, address),
                 (Change::Lost, Holder::Call(id)) => self.on_call_preempted(now, id, cell),
-                (Change::Lost, Holder::Group(call)) => self.on_group_preempted(now, call, cell),
+                (Change::Lost, Holder::Group(call)) => {
+                    self.served_by(call, cell)
+                        .into_iter()
+                        .for_each(|cell| self.on_group_preempted(now, call, cell));
+                }
                 (Change::Lost, Holder::Data(_)) => {}
             }
         }

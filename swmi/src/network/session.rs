@@ -50,13 +50,21 @@ pub(super) fn traffic_channel(channel_id: ChannelId) -> TrafficChannel {
     }
 }
 
+/// The numbers above it are for data channels, and then for dedicated ones.
+const LAST_VOICE_CHANNEL: u16 = 3583;
+
+pub(super) fn data_channel(number: u8, is_dedicated: bool) -> TrafficChannel {
+    let id = LAST_VOICE_CHANNEL + 1 + (u16::from(is_dedicated) << 8 | u16::from(number));
+    traffic_channel(ChannelId::new(id).unwrap_or(ChannelId::MAX))
+}
+
 impl Network {
     /// Takes channels in a circle, so that a straggler of one session never lands in the next.
     pub(super) fn open_session(&mut self, now: Instant, owner: Owner) -> Result<ChannelId, Cause> {
         let is_transmission_trunked =
             matches!(owner, Owner::Group(call) if self.trunking_of(call) == Trunking::Transmission);
         let sessions = &mut self.sessions;
-        let circle = (sessions.last_channel + 1..=ChannelId::MAX.get()).chain(1..=sessions.last_channel);
+        let circle = (sessions.last_channel + 1..=LAST_VOICE_CHANNEL).chain(1..=sessions.last_channel);
         let channel = circle
             .filter_map(ChannelId::new)
             .find(|id| !sessions.open.contains_key(id))

@@ -44,7 +44,7 @@ impl Network {
         by: Option<Address>,
         cell: CellId,
     ) -> Result<bool, Cause> {
-        let priority = self.priority_of(call);
+        let (priority, cell) = (self.priority_of(call), self.provider(call, cell));
         let (organisation, trunking, retention) = match call {
             GroupCall::Talkgroup(it) => self
                 .config
@@ -57,7 +57,8 @@ impl Network {
         }
         .unwrap_or_default();
         let priorities = if self.trunking_of(call) == Trunking::Message {
-            Priorities::of_set_up(priority, retention)
+            let support = self.named_cells(call).iter().position(|named| *named == cell).unwrap_or(0);
+            Priorities::of_set_up(priority, retention).of_support(support)
         } else {
             let user = by.and_then(|address| self.subscribers.get(&address)).map(|it| it.user_priority);
             let is_recent = self.recent_until.get(&call).is_some_and(|until| now < *until);
@@ -84,6 +85,7 @@ impl Network {
     pub(super) fn let_go(&mut self, call: GroupCall, cell: CellId) {
         if self.trunking_of(call) != Trunking::Message && !self.queued.contains_key(&(call, cell)) {
             self.release_claim(cell, Holder::Group(call));
+            self.leave_umbrella(call, cell);
         }
     }
 
@@ -100,6 +102,7 @@ impl Network {
         applies
             && self.cells.get(&cell).is_some_and(|it| !it.line)
             && self.mode(cell) == SystemMode::Normal
+            && self.provider(call, cell) == cell
             && !self.preferences.contains_key(&(call, cell))
     }
 

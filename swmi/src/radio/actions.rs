@@ -92,7 +92,8 @@ impl Radio {
         Ok(())
     }
 
-    fn switch(&mut self, now: Instant, on: bool) {
+    pub(super) fn switch(&mut self, now: Instant, on: bool) {
+        self.requests.leave_direct_mode();
         self.power = on;
         if !on {
             self.has_link = false;

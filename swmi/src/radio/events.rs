@@ -4,7 +4,7 @@ use std::time::{Duration, Instant};
 
 use r6dc_air::{
     message::ShortMessage,
-    terminal::{Command, DataService, Event, IncomingCall, PttRefusal},
+    terminal::{Command, DataService, Event, IncomingCall, Notice, PttRefusal},
     vocoder::SAMPLE_RATE,
 };
 use r6dc_tetrapol::{GroupCall, StatusContent};
@@ -30,7 +30,13 @@ impl Radio {
                 }
             }
             Event::LinkSilent | Event::Retuned => self.has_link = false,
-            Event::Notice(notice) => self.display.notice = Some(notice),
+            Event::Notice(notice) => {
+                self.display.notice = Some(notice);
+                if notice == Notice::EmergencyUnanswered && self.has_direct_mode {
+                    self.switch(now, false);
+                    self.requests.enter_direct_mode();
+                }
+            }
             Event::Data(received) => {
                 let text = str::from_utf8(&received.data)
                     .ok()

@@ -218,6 +218,8 @@ pub enum EmergencyState {
     /// The radio is on its emergency channel.
     Active,
     Refused,
+    /// Nothing answered, and the radio has left the network. Switching it on brings it back.
+    DirectMode,
 }
 
 /// A text or a status that a radio received.

@@ -103,6 +103,14 @@ impl Requests {
         self.emergency.take_if(|state| !on_channel && *state == EmergencyState::Active).is_some()
     }
 
+    pub fn enter_direct_mode(&mut self) {
+        self.emergency = Some(EmergencyState::DirectMode);
+    }
+
+    pub fn leave_direct_mode(&mut self) {
+        self.emergency.take_if(|state| *state == EmergencyState::DirectMode);
+    }
+
     pub fn switch_off(&mut self) {
         self.emergency = None;
     }

@@ -59,7 +59,7 @@ impl Ether {
         let sites: BTreeMap<_, _> = config
             .cells
             .iter()
-            .filter(|cell| !cell.line)
+            .filter(|cell| cell.has_control_channel())
             .flat_map(|cell| (0..=cell.extended_control_channels).map(|channel| (cell.id, channel)))
             .filter_map(site)
             .collect();
@@ -169,10 +169,23 @@ impl Ether {
         self.serve(now, id, network);
     }
 
+    /// A mobile keeps its link as it moves within a location area.
+    fn admit(&mut self, now: Instant, id: SiteId, tti: Tti, network: &mut Network) {
+        let from = self.links.get(&tti).filter(|from| network.share_location_area(from.0, id.0));
+        let link = from.and_then(|from| self.sites.get_mut(from)?.station.hand_over(tti));
+        if link.is_some() {
+            self.links.insert(tti, id);
+            network.relocate(now, tti, id.0);
+        }
+        self.sites.entry(id).and_modify(|site| site.station.admit(tti, link));
+    }
+
     fn serve(&mut self, now: Instant, id: SiteId, network: &mut Network) {
-        let Some(site) = self.sites.get_mut(&id) else { return };
-        while let Some(event) = site.station.poll_event() {
+        while let Some(site) = self.sites.get_mut(&id)
+            && let Some(event) = site.station.poll_event()
+        {
             match event {
+                StationEvent::Stranger(tti) => self.admit(now, id, tti, network),
                 StationEvent::Newcomer(rti) => {
                     let tti = network.open_radio_link(id.0);
                     self.links.extend(tti.map(|tti| (tti, id)));

@@ -47,6 +47,10 @@ impl Transceiver {
         }
     }
 
+    pub fn change_cell(&mut self) {
+        self.mobile.change_cell();
+    }
+
     fn receive(&mut self, airwaves: &Airwaves) -> Vec<Downlink> {
         let sent = self.mobile.tuned().and_then(|channel| airwaves.on(channel));
         let heard = sent.and_then(|bits| self.path.carry(airwaves.slot, bits.0));

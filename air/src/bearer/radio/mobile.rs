@@ -3,11 +3,12 @@
 
 mod access;
 mod control;
+mod dedicated;
 mod traffic;
 
 use std::collections::VecDeque;
 
-use self::{access::Access, traffic::Traffic};
+use self::{access::Access, dedicated::Dedicated, traffic::Traffic};
 use super::{Burst, CONTROL_CHANNEL, CONTROL_SCRAMBLING, RadioTimers, Z, coder, timers::slots};
 use crate::{
     bearer::{ChannelId, Downlink, Uplink},
@@ -41,6 +42,7 @@ pub struct Mobile {
     datagrams: Datagrams,
     access: Access,
     traffic: Traffic,
+    dedicated: Dedicated,
     downlink: VecDeque<Downlink>,
 }
 
@@ -69,6 +71,7 @@ impl Mobile {
             datagrams: Datagrams::default(),
             access: Access::new(timers, seed),
             traffic: Traffic::default(),
+            dedicated: Dedicated::default(),
             downlink: VecDeque::new(),
         }
     }
@@ -85,10 +88,18 @@ impl Mobile {
                 }
             }
             Uplink::Connection(reference, tpdu) => self.access.send(self.slot, reference, tpdu),
+            Uplink::Short(report @ Tsdu::UPeriodicData { .. }) => self.dedicated.report = Some(report),
             Uplink::Short(tsdu) => self.access.send_short(tsdu),
             Uplink::Traffic(channel, block) => self.traffic.send(channel, block),
             Uplink::Errored(_) | Uplink::Listen(_) | Uplink::Air(_) => {}
         }
+    }
+
+    /// Goes to another cell of its location area, and keeps its TTI and its link (5.3.1.1).
+    pub fn change_cell(&mut self) {
+        let (power, fresh) = (self.power, Self::new(self.timers, 0));
+        let access = std::mem::replace(self, fresh).access;
+        (self.power, self.access) = (power, access);
     }
 
     /// Tells the network, if it can be reached in time, and goes off.
@@ -106,7 +117,9 @@ impl Mobile {
             .traffic
             .talking_on()
             .or_else(|| self.traffic.wanted().filter(|_| !self.access.needs_control_channel(self.slot + 1)));
-        (self.power != Power::Off).then_some(traffic.unwrap_or(CONTROL_CHANNEL))
+        let dedicated = || self.dedicated.due(self.frame_number()?.next()).filter(|_| self.access.is_idle());
+        let channel = traffic.or(self.access.data_channel).or_else(dedicated);
+        (self.power != Power::Off).then_some(channel.unwrap_or(CONTROL_CHANNEL))
     }
 
     /// `bits` is `None` when the channel had no signal.
@@ -118,7 +131,8 @@ impl Mobile {
             self.traffic.on_retuned();
         }
         (self.slot, self.band) = (slot, band);
-        let is_deaf = channel != CONTROL_CHANNEL && self.traffic.is_deaf(slot, self.frame_number());
+        let is_deaf = self.dedicated.is_on(channel)
+            || channel != CONTROL_CHANNEL && self.traffic.is_deaf(slot, self.frame_number());
         if is_deaf {
             return;
         }
@@ -126,6 +140,8 @@ impl Mobile {
         let coder = coder(band, scrambling, Direction::Down);
         if channel == CONTROL_CHANNEL {
             self.receive_control(&bits.map_or_else(Reception::lost, |bits| coder.receive(&bits)));
+        } else if self.access.data_channel == Some(channel) {
+            self.receive_data(&bits.map_or_else(Reception::lost, |bits| coder.receive(&bits)));
         } else {
             self.receive_traffic(&bits.map_or_else(Reception::lost, |bits| vocoder::receive(&coder, &bits)));
         }
@@ -143,7 +159,10 @@ impl Mobile {
                 self.power = Power::Off;
                 None
             }
-            _ if channel == CONTROL_CHANNEL => self.access.transmit(slot),
+            _ if channel == CONTROL_CHANNEL || self.access.data_channel == Some(channel) => {
+                self.access.transmit(slot)
+            }
+            _ if self.dedicated.is_on(channel) => self.dedicated.transmit(self.access.address()),
             _ => self.traffic.transmit(slot, self.frame_number(), channel, self.access.address()),
         }?;
         let scrambling = self.announcement().map_or(self.uplink_scrambling, |it| it.u_ch_scrambling);
@@ -156,11 +175,20 @@ impl Mobile {
 
     /// The control channel has none, nor has the channel of a cell in FBM32, which is scrambled like it.
     fn announcement(&self) -> Option<&TrafficChannel> {
-        self.announced.iter().find(|announced| announced.channel_id == self.channel)
+        let dedicated = self.dedicated.place.as_ref().map(|it| &it.channel);
+        dedicated.into_iter().chain(&self.announced).find(|announced| announced.channel_id == self.channel)
     }
 
     fn note_channel(&mut self, tsdu: &Tsdu) {
-        if let Some(channel) = tsdu.traffic_channel() {
+        let channel = match tsdu {
+            Tsdu::DConnectDch { channel, .. } => Some(*channel),
+            Tsdu::DPeriodicAccessSubscriptionAck { place } => {
+                self.dedicated.place = *place;
+                place.map(|it| it.channel)
+            }
+            _ => tsdu.traffic_channel(),
+        };
+        if let Some(channel) = channel {
             self.announced.retain(|known| known.channel_id != channel.channel_id);
             self.announced.truncate(REMEMBERED_CHANNELS - 1);
             self.announced.push_front(channel);

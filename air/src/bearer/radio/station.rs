@@ -2,6 +2,7 @@
 
 mod carrier;
 mod control;
+mod data;
 mod links;
 mod paging;
 
@@ -9,8 +10,9 @@ use std::collections::{BTreeMap, VecDeque};
 
 use r6dc_tetrapol::{GroupCall, SystemMode};
 
-use self::{carrier::Carrier, control::Control, links::Links};
-use super::{Airwaves, CONTROL_CHANNEL, CONTROL_SCRAMBLING, RadioTimers, coder};
+pub use self::links::CarriedLink;
+use self::{carrier::Carrier, control::Control, data::DataCarrier, links::Links};
+use super::{Airwaves, CONTROL_CHANNEL, CONTROL_SCRAMBLING, RadioTimers, coder, timers::slots};
 use crate::{
     bearer::{ChannelId, Downlink, Tti, Uplink},
     frame::{Band, Bits, Direction},
@@ -27,6 +29,8 @@ pub struct Rti(u16);
 pub enum StationEvent {
     /// A mobile asks for a TTI. Answer with [`BaseStation::assign`].
     Newcomer(Rti),
+    /// A mobile uses a TTI that has no link here. Answer with [`BaseStation::admit`].
+    Stranger(Tti),
     /// Without a TTI, it comes from a talker who is not known.
     Uplink(Option<Tti>, Uplink),
     /// The mobile has detached, or no longer answers. Its TTI is free.
@@ -47,6 +51,9 @@ pub struct BaseStation {
     control: Control,
     links: Links,
     carriers: BTreeMap<ChannelId, Carrier>,
+    data_carriers: BTreeMap<ChannelId, DataCarrier>,
+    /// The end of D722.
+    silent_until: u64,
     datagram_reference: u8,
     events: VecDeque<StationEvent>,
 }
@@ -61,6 +68,8 @@ impl BaseStation {
             control: Control::default(),
             links: Links::default(),
             carriers: BTreeMap::new(),
+            data_carriers: BTreeMap::new(),
+            silent_until: 0,
             datagram_reference: 0,
             events: VecDeque::new(),
         }
@@ -116,7 +125,10 @@ impl BaseStation {
             }
             return;
         }
-        let Some(carrier) = self.carriers.get_mut(&channel) else { return };
+        let Some(carrier) = self.carriers.get_mut(&channel) else {
+            self.receive_data(channel, bits);
+            return;
+        };
         let scrambling = carrier.channel.u_ch_scrambling;
         let reception = vocoder::receive(&coder(self.band, scrambling, Direction::Up), &bits);
         let known = |address: LinkAddress| Tti::new(address.0).filter(|tti| self.links.contains(*tti));
@@ -131,7 +143,7 @@ impl BaseStation {
         self.supervise_links();
         let (slot, band, is_isolated) = (self.slot, self.band, self.is_isolated());
         let mut carriers = Vec::with_capacity(1 + self.carriers.len());
-        if let Some(frame) = self.control_frame() {
+        if let Some(frame) = self.control_frame().filter(|_| slot >= self.silent_until) {
             carriers.push((CONTROL_CHANNEL, coder(band, CONTROL_SCRAMBLING, Direction::Down).encode(&frame)));
         }
         for (&channel, carrier) in &mut self.carriers {
@@ -140,6 +152,7 @@ impl BaseStation {
             let scrambling = carrier.channel.d_ch_scrambling;
             carriers.push((channel, coder(band, scrambling, Direction::Down).encode(&frame)));
         }
+        self.transmit_data(&mut carriers);
         self.slot += 1;
         Airwaves { slot, band, carriers }
     }
@@ -160,8 +173,12 @@ impl BaseStation {
     }
 
     fn set_system_info(&mut self, info: SystemInfo) {
+        let was_isolated = self.is_isolated();
         if self.system_info.replace(info.clone()).is_none_or(|before| before.mode == info.mode) {
             return;
+        }
+        if self.is_isolated() != was_isolated {
+            self.silent_until = self.slot + slots(self.timers.d722);
         }
         if self.is_isolated() {
             // 5.1.2: the control channel carries the BCH alone.

@@ -19,6 +19,10 @@ pub struct RadioTimers {
     pub d503: Seconds,
     /// The longest wait between two pages (4.3.2.2.6).
     pub t506: Seconds,
+    /// How long a mobile stays on the control channel once its answer to a page is acknowledged (4.3.2.2.4).
+    pub t507: Seconds,
+    /// The silence of the control channel as a cell enters or leaves FBM32 (5.1.2).
+    pub d722: Seconds,
     /// Pages without an answer, after which the link is lost.
     pub n550: u8,
     /// Between two D_TTI_ASSIGNMENT (5.3.2.1).
@@ -37,6 +41,8 @@ impl Default for RadioTimers {
             t501: Seconds::from_secs(1),
             d503: Seconds::from_millis(60),
             t506: Seconds::from_millis(500),
+            t507: Seconds::from_secs(1),
+            d722: Seconds::from_millis(200),
             n550: 25,
             d700: Seconds::from_millis(200),
             n700: 4,

@@ -90,8 +90,10 @@ impl Terminal {
     }
 
     fn on_voice(&mut self, now: Instant, frame: Option<VoiceFrame>) {
-        if self.begin_reception(now) && self.circuit.reception.as_ref().is_some_and(|it| !it.muted) {
-            let frame = match &self.circuit.cipher {
+        if self.begin_reception(now)
+            && let Some(Reception { muted: false, is_unkeyed, .. }) = self.circuit.reception
+        {
+            let frame = match self.circuit.cipher(!is_unkeyed) {
                 Some(cipher) => frame.and_then(|frame| cipher.decipher(&frame)),
                 None => frame,
             };
@@ -109,7 +111,7 @@ impl Terminal {
         } else if self.begin_reception(now)
             && let Some(reception) = &mut self.circuit.reception
         {
-            reception.muted = muted;
+            (reception.muted, reception.is_unkeyed) = (muted, key == 0);
             if reception.talker.replace(address) != Some(address) {
                 self.events.push_back(Event::Talker { address, display });
             }

@@ -8,6 +8,7 @@ use super::{Floor, Ptt};
 use crate::{
     bearer::Block,
     message::{EndToEnd, TalkerAddress, VoiceControl},
+    security::{Secret, VoiceCipher},
     terminal::{Event, Refusal, Terminal},
 };
 
@@ -41,9 +42,16 @@ impl Terminal {
 
     pub(in crate::terminal) fn set_manual_key(&mut self, modifier: Option<u32>) {
         self.manual_key = modifier;
+        self.load_manual_key();
         if matches!(self.circuit.ptt, Ptt::Talking { .. }) {
             self.send_own_address();
         }
+    }
+
+    pub(super) fn load_manual_key(&mut self) {
+        let keyed = self.manual_key.zip(self.circuit.channel);
+        self.circuit.manual_cipher =
+            keyed.and_then(|(modifier, channel)| VoiceCipher::new(&Secret::manual(modifier), channel));
     }
 
     /// Stands for the manual key in TP_ADDRESS; 0 is none.

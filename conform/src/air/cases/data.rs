@@ -1,6 +1,10 @@
 //! Messages, packets, datagrams, broadcasts and reports.
 
-use r6dc_air::terminal::{Command, Request};
+use r6dc_air::{
+    bearer::radio::{CONTROL_CHANNEL, CONTROL_SCRAMBLING},
+    frame::{Band, Coder, Direction, Frame, Scrambling},
+    terminal::{Command, Request},
+};
 use r6dc_tetrapol::{FunctionalAddress, Recipient};
 use serde_json::json;
 
@@ -17,6 +21,7 @@ pub const CASES: &[Case<Air>] = cases![
     "5.8.2.2" an_uplink_packet_takes_a_data_channel_waits_for_one_or_does_without,
     "5.8.2.2.6" a_packet_with_the_wrong_key_is_not_taken,
     "5.8.2.3" a_downlink_packet_needs_a_data_terminal,
+    "5.8.2.4" packets_cross_their_data_channel_ciphered_and_through_bit_errors,
     "5.8.3" a_short_datagram_reaches_a_radio_a_function_or_its_isolated_cell,
     "5.8.4" a_broadcast_without_notification_misses_those_on_a_traffic_channel,
     "5.8.5" a_broadcast_with_notification_reaches_them,
@@ -39,7 +44,15 @@ async fn periodic_emission_needs_a_cell_with_a_dedicated_channel(air: &mut Air) 
     net.press(A, "move", json!({"position": [1.5, -2]}))?;
     net.wait(11.0);
     same("the emissions in 11 s", net.count("U_PERIODIC_DATA"), 5)?;
-    net.subscriber(A, json!({"position": [1.5, -2]}))
+    net.subscriber(A, json!({"position": [1.5, -2]}))?;
+    for radio in [B, C, D] {
+        net.ask(radio, Request::Subscribe(1), "done")?;
+    }
+    let reports = |net: &Net| net.simulator.network().data().count();
+    net.wait(2.0);
+    let before = reports(&net);
+    net.wait(10.0);
+    same("the reports of four radios in 10 s", reports(&net) - before, 35)
 }
 
 async fn a_text_is_kept_until_its_radio_is_back(air: &mut Air) -> Outcome {
@@ -150,4 +163,38 @@ async fn radios_are_polled_at_their_own_rates_but_not_in_an_isolated_cell(air: &
     net.fall_back("fbm31", 1, 100)?;
     net.wait(16.0);
     same("the answers 16 s into the fallback", answers(&net), [8, 4])
+}
+
+async fn packets_cross_their_data_channel_ciphered_and_through_bit_errors(air: &mut Air) -> Outcome {
+    let text = "x".repeat(200);
+    for (encrypted, errors) in [(false, 0.0), (true, 0.0), (true, 0.02)] {
+        let keys = format!("encrypted = {encrypted}");
+        let mut net = air.start(&[("network", &keys)])?;
+        net.subscriber(A, json!({"pending": []}))?;
+        net.press(A, "set", json!({"channel": {"bit_error_rate": errors}}))?;
+        net.overhear(1)?;
+        net.press(A, "packet", json!({"text": text, "channel": "data"}))?;
+        net.collected(json!([{"from": A, "text": text}]))?;
+        net.radio(A, json!({"request": "done"}))?;
+        net.operate(json!({"kind": "packet", "address": A, "text": text, "channel": "data"}))?;
+        net.data(A, json!([{"text": text}]))?;
+        net.cell(1, json!({"data": 0}))?;
+        // Each channel is read with its own scrambling.
+        let mut readable = [0, 0];
+        for (channel, bits) in net.airwaves().into_iter().flat_map(|slot| slot.carriers) {
+            let is_data = channel != CONTROL_CHANNEL;
+            let scrambling =
+                Scrambling::new(if is_data { 118 } else { CONTROL_SCRAMBLING }).unwrap_or(Scrambling::MIN);
+            let frame = Coder::new(Band::Uhf, scrambling, Direction::Down).receive(&bits).frame();
+            readable[usize::from(is_data)] +=
+                usize::from(matches!(frame, Some(Frame::Data { block, .. }) if block == *b"xxxxxxxx"));
+        }
+        same(
+            "whether the text is on the control and the data channel",
+            readable.map(|it| it > 0),
+            [false, !encrypted],
+        )?;
+        net.is_heard(A, B)?;
+    }
+    Ok(())
 }

@@ -15,6 +15,7 @@ pub const CASES: &[Case<Air>] = cases![
     "5.7.2" after_its_status_a_radio_enters_a_channel_that_opens_in_time,
     "5.7.2" after_its_status_a_radio_speaks_on_a_channel_that_is_open_already,
     "5.7.3" an_isolated_cell_takes_a_fast_emergency,
+    "5.7.4.3" a_radio_whose_emergency_gets_no_answer_goes_to_direct_mode,
     "5.7.4.4" an_emergency_with_the_wrong_key_opens_nothing,
     "5.7.6" a_dispatcher_refuses_one_emergency_and_accepts_another,
     "5.7.10" an_emergency_channel_waits_for_a_trunked_call_to_end,
@@ -117,4 +118,20 @@ async fn an_emergency_channel_waits_for_a_trunked_call_to_end(air: &mut Air) -> 
     net.talk(A)?;
     net.sees("D_ECH_OVERLOAD_ID D_ECH_REJECT")?;
     net.radio(DESK, json!({"talker": A}))
+}
+
+async fn a_radio_whose_emergency_gets_no_answer_goes_to_direct_mode(air: &mut Air) -> Outcome {
+    let slow_dispatcher = [("organisation", "ask_dispatcher = true"), ("timers", "dispatcher_reply = 600")];
+    for (mode, seconds) in [("network", 90.0), ("status", 120.0)] {
+        let radio = format!("direct_mode = true\nemergency = '{mode}'");
+        let mut net = air.start(&[slow_dispatcher[0], slow_dispatcher[1], ("radio A", &radio)])?;
+        net.press(A, "emergency", json!({}))?;
+        net.wait(seconds - 1.0);
+        net.radio(A, json!({"registered": true, "notice": null}))?;
+        net.radio(A, json!({"emergency": "direct_mode", "registered": false, "power": true}))?;
+        net.subscriber(A, json!({"cell": null}))?;
+        net.power(A, true)?;
+        net.radio(A, json!({"emergency": null, "registered": true}))?;
+    }
+    Ok(())
 }

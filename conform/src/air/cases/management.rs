@@ -1,7 +1,7 @@
 //! Disabling, keys and groups.
 
 use r6dc_air::{
-    bearer::{Downlink, Uplink, radio::CONTROL_CHANNEL},
+    bearer::radio::CONTROL_CHANNEL,
     frame::{Band, Coder, Direction, Frame, Scrambling},
 };
 use serde_json::json;
@@ -102,15 +102,17 @@ async fn a_radio_without_service_cannot_register_until_it_is_enabled_and_restart
 }
 
 /// The voice frames that cell 1 sends of one transmission, and how many quiet frames the listener plays.
-fn overhear(air: &mut Air, keys: &[(&str, &str)]) -> Outcome<(Vec<Vec<u8>>, usize)> {
+fn overhear(air: &mut Air, keys: &[(&str, &str)], manual_key: Option<u32>) -> Outcome<(Vec<Vec<u8>>, usize)> {
     let mut net = air.start(keys)?;
-    let line = net.simulator.open_line().ok_or(crate::case::Stop::skip("no line is free"))?;
-    same("listening", net.simulator.handle_uplink(net.now, line, Uplink::Listen(from(json!(1))?)), Ok(()))?;
+    net.overhear(1)?;
+    for radio in [A, B] {
+        net.press(radio, "set", json!({"manual_key": manual_key}))?;
+    }
     net.is_heard(A, B)?;
     // The network's scrambling of every traffic channel.
     let coder = Coder::new(Band::Uhf, Scrambling::new(118).unwrap_or(Scrambling::MIN), Direction::Down);
     let mut frames = Vec::new();
-    while let Some((_, Downlink::Air(airwaves))) = net.simulator.poll_transmit() {
+    for airwaves in net.airwaves() {
         for (_, bits) in airwaves.carriers.iter().filter(|(channel, _)| *channel != CONTROL_CHANNEL) {
             if let Some(Frame::Voice { payload, .. }) = coder.receive(bits).frame() {
                 frames.push(payload.0.to_vec());
@@ -129,11 +131,14 @@ async fn encrypted_speech_differs_on_the_air_and_not_at_the_listener(air: &mut A
     net.connect(A, E, "routine")?;
     net.radio(E, json!({"encrypted": true}))?;
     net.is_heard(A, E)?;
-    let (clear, pauses) = overhear(air, &[])?;
-    let (ciphered, deciphered_pauses) = overhear(air, &[("group 101", "encrypted = true")])?;
-    same("whether 50 frames were overheard", clear.len().min(ciphered.len()) > 50, true)?;
-    same("the frames in common", ciphered.iter().filter(|frame| clear.contains(frame)).count(), 0)?;
-    same("whether the pauses are there", pauses > 3 && pauses.abs_diff(deciphered_pauses) <= 3, true)
+    let (clear, pauses) = overhear(air, &[], None)?;
+    for (keys, manual_key) in [("encrypted = true", None), ("", Some(7))] {
+        let (ciphered, deciphered_pauses) = overhear(air, &[("group 101", keys)], manual_key)?;
+        same("whether 50 frames were overheard", clear.len().min(ciphered.len()) > 50, true)?;
+        same("the frames in common", ciphered.iter().filter(|frame| clear.contains(frame)).count(), 0)?;
+        same("whether the pauses are there", pauses > 3 && pauses.abs_diff(deciphered_pauses) <= 3, true)?;
+    }
+    Ok(())
 }
 
 async fn a_new_network_key_also_reaches_a_radio_that_was_off(air: &mut Air) -> Outcome {

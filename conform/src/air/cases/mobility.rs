@@ -1,7 +1,7 @@
 //! Broadcast, registration and roaming.
 
 use r6dc_air::{
-    bearer::{ConnectionRef, Downlink, Tpdu, Uplink},
+    bearer::{ConnectionRef, Downlink, Tpdu, Uplink, radio::CONTROL_CHANNEL},
     message::{Cause, Tsdu},
     terminal::{Terminal, TerminalConfig},
 };
@@ -16,8 +16,10 @@ pub const CASES: &[Case<Air>] = cases![
     "4.1.2" radios_spread_over_the_extended_control_channels,
     "4.3.3" a_message_of_a_later_version_ends_its_transaction_at_either_end,
     "5.1" a_cell_describes_itself_its_groups_and_its_neighbours,
+    "5.1.2" the_control_channel_is_silent_for_d722_as_a_cell_is_cut_off,
     "5.2.7" a_radio_that_is_switched_off_detaches_and_is_absent,
     "5.2.8" a_recorder_has_its_channel_initialised,
+    "5.3.1.1" a_radio_registers_only_when_it_leaves_its_location_area,
     "5.3.1.2" a_low_class_waits_but_not_in_an_emergency,
     "5.3.3" a_radio_gets_an_identity_registers_and_attaches,
     "5.3.3.3" a_wrong_serial_number_is_refused,
@@ -30,6 +32,7 @@ pub const CASES: &[Case<Air>] = cases![
     "1-3:6.1.5.2" a_visitor_and_an_ordinary_radio_pass_over_cells_that_are_not_for_them,
     "1-3:6.1.5.2.4" a_radio_stays_within_the_coverage_of_its_group,
     "1-3:6.1.7" a_radio_leaves_an_isolated_cell_for_a_connected_one,
+    "1-3:6.2.3.4" a_radio_whose_registration_is_delayed_talks_and_listens_on_its_group,
     "1-3:6.2.4" base_networks_part_and_a_visitor_keeps_only_its_groups,
 ];
 
@@ -222,4 +225,39 @@ async fn base_networks_part_and_a_visitor_keeps_only_its_groups(air: &mut Air) -
     net.radio(C, json!({"last_release": "NETWORK_EVENT"}))?;
     net.radio(A, json!({"call": null}))?;
     net.is_heard(A, B)
+}
+
+async fn a_radio_registers_only_when_it_leaves_its_location_area(air: &mut Air) -> Outcome {
+    let mut net = air.start(&[("cell 1", "location_area = 5"), ("cell 2", "location_area = 5")])?;
+    net.press(A, "move", json!({"cell": 2, "seconds": 10}))?;
+    net.subscriber(A, json!({"cell": 2}))?;
+    net.is_heard(B, A)?;
+    net.connect(E, A, "routine")?;
+    net.is_heard(A, E)?;
+    net.press(A, "hangup", json!({}))?;
+    same("the registrations within the area", net.count("U_REGISTRATION_REQ"), 0)?;
+    net.press(A, "move", json!({"cell": 3}))?;
+    net.subscriber(A, json!({"cell": 3}))?;
+    net.sees("U_REGISTRATION_REQ")
+}
+
+async fn a_radio_whose_registration_is_delayed_talks_and_listens_on_its_group(air: &mut Air) -> Outcome {
+    let mut net =
+        air.start(&[("cell 1", "registration_class = 3"), ("radio A", "registration_class = 3")])?;
+    net.wait(8.0);
+    net.is_heard(A, B)?;
+    net.cell(1, json!({"voice": 0}))?;
+    net.is_heard(B, A)?;
+    net.radio(B, json!({"registered": false}))?;
+    same("whether it can call", net.press(B, "call", json!({"to": A})).is_ok(), false)
+}
+
+async fn the_control_channel_is_silent_for_d722_as_a_cell_is_cut_off(air: &mut Air) -> Outcome {
+    let mut net = air.start(&[("network", "radio_timers.d722 = 1")])?;
+    net.overhear(1)?;
+    net.fall_back("fbm32", 1, 10)?;
+    net.radio(A, json!({"mode": "fbm32"}))?;
+    net.radio(A, json!({"mode": "normal"}))?;
+    let silent = net.airwaves().iter().filter(|slot| slot.on(CONTROL_CHANNEL).is_none()).count();
+    same("the silent slots, on the way in and out", silent, 100)
 }

@@ -9,10 +9,12 @@ use crate::{
 
 pub const CASES: &[Case<Air>] = cases![
     "1-3:7.2.1" the_three_trunking_modes_hold_a_channel_for_different_times,
+    "1-3:7.2.3.1" the_user_priority_that_a_radio_states_puts_it_first_in_the_queue,
     "1-3:7.2.4.2" a_flash_call_and_an_emergency_take_the_last_channel,
     "1-3:7.2.4.2" an_open_channel_that_is_preempted_comes_back,
     "1-3:7.3.4" a_queued_call_rings_once_it_has_a_channel_or_fails_in_time,
     "1-3:7.4" a_cell_without_listeners_saves_its_channel_until_one_comes,
+    "1-3:7.4.1" an_umbrella_cell_serves_its_cells_with_one_channel_and_saves_none,
     "1-3:7.4.5" in_a_fallback_mode_no_channel_is_saved,
 ];
 
@@ -95,4 +97,40 @@ async fn in_a_fallback_mode_no_channel_is_saved(air: &mut Air) -> Outcome {
     net.talk(A)?;
     net.radio(B, json!({"talker": A}))?;
     net.cell(2, json!({"voice": 1}))
+}
+
+async fn the_user_priority_that_a_radio_states_puts_it_first_in_the_queue(air: &mut Air) -> Outcome {
+    let mut net = air.start(&[("cell 1", "channels = 1"), ("radio A", "user_priority = 2")])?;
+    net.connect(C, D, "routine")?;
+    net.press(B, "call", json!({"to": PABX}))?;
+    net.cell(1, json!({"waiting": 1}))?;
+    net.press(A, "call", json!({"to": E}))?;
+    net.cell(1, json!({"waiting": 2}))?;
+    net.press(C, "hangup", json!({}))?;
+    net.radio(A, json!({"call": {"state": "connected"}}))?;
+    net.radio(B, json!({"call": {"state": "calling"}}))
+}
+
+async fn an_umbrella_cell_serves_its_cells_with_one_channel_and_saves_none(air: &mut Air) -> Outcome {
+    let umbrella = "[[network.cell]]\nid = 9\ncovers = [1, 2]\nchannels = 1";
+    let mut net = air.start_with(|file| {
+        let file = file.replace("# <cell 3>", umbrella).replace("[1, 2, 3, 16]", "[9, 3, 16]");
+        file.replace("# <group 101>", "channel_saving = true")
+    })?;
+    let in_use = |net: &Net| {
+        net.simulator.network().cell_statuses().take(4).map(|cell| cell.voice).collect::<Vec<_>>()
+    };
+    net.talk(C)?;
+    net.radio(E, json!({"talker": C}))?;
+    same("the channels of cells 1, 2, 3 and 9", in_use(&net), vec![0, 0, 1, 1])?;
+    net.talk(A)?;
+    net.radio(A, json!({"notice": "queued"}))?;
+    net.radio(B, json!({"talker": A}))?;
+    same("the channels of the group that saves them", in_use(&net), vec![0, 0, 0, 1])?;
+    net.cell(9, json!({"voice": 0}))?;
+    net.fall_back("fbm31", 1, 100)?;
+    net.radio(A, json!({"mode": "fbm31"}))?;
+    net.talk(A)?;
+    net.radio(B, json!({"talker": A}))?;
+    same("the channels once cell 1 is on its own", in_use(&net), vec![1, 0, 0, 0])
 }

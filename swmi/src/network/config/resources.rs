@@ -23,6 +23,10 @@ ranged_id!(
     /// A key that only some subscribers are given.
     KeyNumber(u8), "a key number", 1..=14
 );
+ranged_id!(
+    /// Cells between which a radio moves without registering.
+    LocationArea(u8), "a location area", 1..=63
+);
 
 ranged_schemas!(
     RegistrationClass: "A radio registers only in a cell whose class is no higher than its own.",

@@ -6,7 +6,7 @@ use r6dc_air::message::OpenChannelEntry;
 use r6dc_service::config::{ConfigError, Validate, check_unique};
 use r6dc_tetrapol::{Address, CoverageId, GroupId};
 
-use super::{EmergencyHandling, NetworkConfig, OpenChannelConfig, SubscriberConfig, Trunking};
+use super::{CellConfig, EmergencyHandling, NetworkConfig, OpenChannelConfig, SubscriberConfig, Trunking};
 
 /// Fails on the first of `used` that no `[[network.TABLE]]` defines.
 fn check_defined<T: Ord + std::fmt::Display>(
@@ -40,7 +40,7 @@ impl Validate for NetworkConfig {
         let groups = self.groups.iter().map(|group| group.id).collect();
         for coverage in &self.coverages {
             check_defined("network.coverage.cells", coverage.cells.iter().copied(), "cell", &cells)?;
-            check_unique("network.coverage.cells", &coverage.cells)?;
+            check_unique("network.coverage.cells", self.cells_of(coverage.id))?;
         }
         check_defined(
             "network.group.coverage",
@@ -78,12 +78,44 @@ impl Validate for NetworkConfig {
         let members = self.lists.iter().flat_map(|list| &list.members);
         check_defined("network.list.members", members.copied(), "subscriber", &addresses().collect())?;
         self.check_limits()?;
+        self.check_geography()?;
         self.check_open_channels(&coverages, &groups)?;
         self.check_organisations(&addresses().collect())
     }
 }
 
 impl NetworkConfig {
+    fn check_geography(&self) -> Result<(), ConfigError> {
+        check_unique("network.cell.covers", self.cells.iter().flat_map(|cell| &cell.covers))?;
+        let place = |cell: &CellConfig| (cell.base_network.unwrap_or(self.base_network), cell.switch);
+        for cell in &self.cells {
+            let invalid = |key: &str, problem: String| {
+                Err(ConfigError::invalid(format!("network.cell.{key} (cell {})", cell.id), problem))
+            };
+            let can_be_covered =
+                |other: &CellConfig| other.has_control_channel() && place(other) == place(cell);
+            if let Some(id) =
+                cell.covers.iter().find(|id| cell.line || !self.cell(**id).is_some_and(can_be_covered))
+            {
+                return invalid(
+                    "covers",
+                    format!("cell {id} must be an ordinary radio cell on the same switch"),
+                );
+            }
+            let mut area = self
+                .cells
+                .iter()
+                .filter(|it| cell.location_area.is_some() && it.location_area == cell.location_area);
+            if let Some(other) = area.find(|other| !can_be_covered(other)) {
+                return invalid(
+                    "location_area",
+                    format!("cell {} must be an ordinary radio cell on the same switch", other.id),
+                );
+            }
+        }
+        Ok(())
+    }
+
     fn check_limits(&self) -> Result<(), ConfigError> {
         let require = |holds: bool, key: &str, id: &dyn std::fmt::Display, problem: &str| {
             if holds { Ok(()) } else { Err(ConfigError::invalid(format!("network.{key} ({id})"), problem)) }

@@ -54,6 +54,17 @@ fn table_9_a_users_priority_orders_the_queue_and_protects_but_never_preempts() {
 }
 
 #[test]
+fn table_8_of_two_equal_channels_the_later_support_goes_first() {
+    let mut pool = pool(json!({"channels": 3}));
+    for (number, support) in [(0, 0), (1, 2), (2, 1)] {
+        pool.request(claim(number, Priorities::of_set_up(Routine, Retention::Normal).of_support(support)));
+    }
+    assert_eq!(pool.request(claim(3, private(Routine, 0))), Verdict::Queued);
+    let verdicts = [4, 5, 6].map(|number| pool.request(claim(number, private(Flash, 0))));
+    assert_eq!(verdicts, [1, 2, 0].map(|number| Verdict::Preempted(holder(number))));
+}
+
+#[test]
 fn table_10_the_retention_priority_of_a_set_up_only_protects() {
     let set_up = Priorities::of_set_up;
     assert!(!overtakes(set_up(Routine, Retention::Essential), set_up(Routine, Retention::Normal)));

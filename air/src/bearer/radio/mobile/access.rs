@@ -5,10 +5,10 @@ use std::collections::{BTreeSet, VecDeque};
 use r6dc_service::Seconds;
 
 use super::super::{
-    RCH_COLLISION, RTIS, RadioTimers, SHORT_MESSAGE, acknowledged::Acknowledged, bare, timers::slots,
+    RCH_COLLISION, RTIS, RadioTimers, acknowledged::Acknowledged, bare, short_frame, timers::slots,
 };
 use crate::{
-    bearer::{ConnectionRef, Tpdu, Tti},
+    bearer::{ChannelId, ConnectionRef, Tpdu, Tti},
     frame::{Asb, Frame},
     link::{Command, LinkAddress, LinkFrame},
     message::{Cause, Tsdu},
@@ -49,6 +49,10 @@ pub(super) struct Access {
     /// Slots on the control channel with something to send, since the cell last answered.
     unanswered: u64,
     refused: bool,
+    /// The data channel that the network has assigned, and the transaction that it is for (5.8.2).
+    assigned: Option<(ChannelId, ConnectionRef)>,
+    /// It follows `assigned` once the answer in hand is out.
+    pub data_channel: Option<ChannelId>,
 }
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
@@ -88,6 +92,8 @@ impl Access {
             paged_at: None,
             unanswered: 0,
             refused: false,
+            assigned: None,
+            data_channel: None,
         }
     }
 
@@ -115,6 +121,11 @@ impl Access {
         self.link.backlog() > 0 || !self.short_messages.is_empty() || !self.sending.is_empty()
     }
 
+    /// No frame is half sent, and no answer is due.
+    pub fn is_idle(&self) -> bool {
+        !self.has_work() && self.open.is_empty()
+    }
+
     pub fn needs_control_channel(&self, slot: u64) -> bool {
         self.has_work() || slot < self.stay_until
     }
@@ -129,7 +140,9 @@ impl Access {
     }
 
     pub fn send_short(&mut self, tsdu: Tsdu) {
-        if self.is_connected() {
+        // PAS 0001-1-3, 6.2.3.4: a group is activated without a link too.
+        if self.is_connected() || matches!(tsdu, Tsdu::UGroupActivation { .. }) {
+            self.assigned = None;
             if self.short_messages.len() == MOST_SHORT_MESSAGES {
                 // The first may be on air.
                 self.short_messages.remove(1);
@@ -148,6 +161,10 @@ impl Access {
         if slot >= self.stay_until {
             self.open.clear();
         }
+        if let Tpdu::Data(Tsdu::DConnectDch { dch_low_layer: 0, channel }) = tpdu {
+            self.assigned = Some((channel.channel_id, reference));
+        }
+        self.assigned.take_if(|(_, own)| *own == reference && matches!(tpdu, Tpdu::Disconnect(_)));
         match tpdu {
             Tpdu::Disconnect(_) => self.open.remove(&reference),
             _ => self.open.insert(reference),
@@ -208,7 +225,9 @@ impl Access {
                 self.take_turn(slot, frame.command);
             }
             (Command::Dach { sequence, .. }, _) if sequence == self.short_sequence => {
-                self.short_messages.pop_front()?;
+                if let Tsdu::UAnswerToPaging {} = self.short_messages.pop_front()? {
+                    self.stay_until = self.stay_until.max(slot + slots(self.timers.t507));
+                }
                 self.short_sequence = (sequence + 1) % 8;
                 (self.contention, self.unanswered) = (Contention::default(), 0);
             }
@@ -255,7 +274,13 @@ impl Access {
         if let Some(frame) = next {
             self.sending = frame.frames(Asb::default()).into();
         }
-        self.sending.pop_front()
+        let frame = self.sending.pop_front();
+        if self.sending.is_empty() {
+            // A data channel polls without pause, so one that is silent for T501 has gone.
+            self.assigned.take_if(|_| slot >= self.stay_until);
+            self.data_channel = self.assigned.map(|(channel, _)| channel);
+        }
+        frame
     }
 
     fn answer(&mut self, slot: u64, poll: Command) -> LinkFrame {
@@ -286,9 +311,8 @@ impl Access {
         let Some(tsdu) = self.short_messages.front() else {
             return Some(bare(address, Command::Rr { nr: 0, poll: false }));
         };
-        let mut information = [&[tsdu.tsap()], &tsdu.encode()[..]].concat();
-        information.resize(1 + SHORT_MESSAGE, 0);
+
         let command = Command::Dach { sequence: self.short_sequence, retry: attempts > 1 };
-        Some(LinkFrame { address, command, information })
+        Some(short_frame(address, command, tsdu))
     }
 }

@@ -1,4 +1,4 @@
-//! The mobile reads the control channel.
+//! The mobile reads the control channel, or a data channel.
 
 use r6dc_tetrapol::SystemMode;
 
@@ -38,6 +38,14 @@ impl Mobile {
         }
     }
 
+    /// A data channel carries link frames alone, and has no random access.
+    pub(super) fn receive_data(&mut self, reception: &Reception) {
+        self.access.begin_slot(false);
+        if let Some(frame) = self.signalling.push(reception) {
+            self.on_link_frame(&frame);
+        }
+    }
+
     fn receive_broadcast(&mut self, reception: &Reception) {
         let Some(frame) = self.broadcast.push(reception).filter(|it| it.command == Command::Ui) else {
             return;
@@ -67,7 +75,9 @@ impl Mobile {
             let tsdu = self.datagram(frame);
             self.downlink.extend(tsdu.map(Downlink::Control));
         } else if let Some((reference, tpdu)) = self.access.on_frame(self.slot, frame) {
-            if let Tpdu::Data(tsdu) = &tpdu {
+            if let Tpdu::Data(tsdu)
+            | Tpdu::Disconnect(Some(tsdu @ Tsdu::DPeriodicAccessSubscriptionAck { .. })) = &tpdu
+            {
                 self.note_channel(tsdu);
             }
             self.downlink.push_back(Downlink::Connection(reference, tpdu));

@@ -205,7 +205,7 @@ impl BaseStation {
             .or_else(|| control.copies.pop_front().map(other))
             .or_else(|| control.next_reminder(slot.saturating_sub(REMINDER_PATIENCE)).map(other))
             .or_else(|| {
-                let (tti, frame) = may_poll.then(|| self.links.next_poll(slot)).flatten()?;
+                let (tti, frame) = may_poll.then(|| self.links.next_poll(slot, None)).flatten()?;
                 Some((frame, Purpose::Poll(tti)))
             })
             .or_else(|| control.next_reminder(slot).map(other));

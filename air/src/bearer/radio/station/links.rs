@@ -5,8 +5,9 @@ use std::collections::{BTreeMap, VecDeque};
 use r6dc_tetrapol::CallPriority;
 
 use super::{
-    super::{RTIS, acknowledged::Acknowledged, bare, timers::slots},
+    super::{RTIS, acknowledged::Acknowledged, bare, short_message_in, timers::slots},
     BaseStation, Rti, StationEvent,
+    data::Stay,
 };
 use crate::{
     bearer::{ChannelId, ConnectionRef, Tpdu, Tti, Uplink},
@@ -26,6 +27,8 @@ pub(super) struct Links {
     all: BTreeMap<Tti, Link>,
     /// Those with work, in the order of their turns.
     pub(super) busy: VecDeque<Tti>,
+    /// The frame that waits for `admit`.
+    stranger: Option<LinkFrame>,
 }
 
 #[derive(Debug, Default)]
@@ -45,6 +48,7 @@ pub(super) struct Link {
     /// The private call's channel that the mobile is being sent to, and whether its last order is queued.
     joining: Option<(ChannelId, bool)>,
 
+    pub stay: Option<Stay>,
     pub last_heard: u64,
     /// The slot of a poll that has had no answer yet.
     pub polled_at: Option<u64>,
@@ -52,9 +56,18 @@ pub(super) struct Link {
     pub misses: u8,
 }
 
+/// A link on its way from one cell of a location area to another.
+#[derive(Debug)]
+pub struct CarriedLink(Link);
+
 impl Link {
     fn has_work(&self) -> bool {
-        self.newcomer.is_some() || self.owes_turn || self.acknowledged.backlog() > 0
+        self.newcomer.is_some() || self.owes_turn || self.acknowledged.backlog() > 0 || self.stay.is_some()
+    }
+
+    /// `None` is the control channel.
+    pub fn data_channel(&self) -> Option<ChannelId> {
+        self.stay.filter(|stay| stay.is_there).map(|stay| stay.channel)
     }
 }
 
@@ -79,6 +92,14 @@ impl Links {
         self.busy_links().any(|(_, link)| link.joining.is_some_and(|(own, _)| own == channel))
     }
 
+    pub fn stays_on(&self, channel: ChannelId) -> bool {
+        self.busy_links().any(|(_, link)| link.stay.is_some_and(|stay| stay.channel == channel))
+    }
+
+    pub fn awaits_answer_on(&self, channel: ChannelId) -> bool {
+        self.busy_links().any(|(_, link)| link.data_channel() == Some(channel) && link.polled_at.is_some())
+    }
+
     pub fn silent_since(&self, slot: u64) -> Vec<Tti> {
         self.all.iter().filter(|(_, link)| link.last_heard < slot).map(|(tti, _)| *tti).collect()
     }
@@ -91,8 +112,10 @@ impl Links {
         }
     }
 
-    pub fn next_poll(&mut self, slot: u64) -> Option<(Tti, LinkFrame)> {
-        let is_due = |link: &Link| link.polled_at.is_none() && slot >= link.not_before;
+    pub fn next_poll(&mut self, slot: u64, data_channel: Option<ChannelId>) -> Option<(Tti, LinkFrame)> {
+        let is_due = |link: &Link| {
+            link.polled_at.is_none() && slot >= link.not_before && link.data_channel() == data_channel
+        };
         let place = self.busy.iter().position(|tti| self.all.get(tti).is_some_and(is_due))?;
         let tti = self.busy.remove(place)?;
         self.busy.push_back(tti);
@@ -121,6 +144,25 @@ impl BaseStation {
                 .all
                 .insert(tti, Link { newcomer: Some(rti), last_heard: self.slot, ..Link::default() });
             self.links.review(tti);
+        }
+    }
+
+    /// Gives up the link of a mobile that has shown itself in another cell.
+    pub fn hand_over(&mut self, tti: Tti) -> Option<CarriedLink> {
+        let link = self.links.all.remove(&tti)?;
+        self.links.review(tti);
+        Some(CarriedLink(Link { stay: None, joining: None, polled_at: None, misses: 0, ..link }))
+    }
+
+    /// Answers [`StationEvent::Stranger`]. Without a link, the mobile is told to register.
+    pub fn admit(&mut self, tti: Tti, link: Option<CarriedLink>) {
+        let Some(CarriedLink(link)) = link else {
+            return self.control.answer([bare(tti.into(), Command::Dm)]);
+        };
+        self.links.all.insert(tti, link);
+        self.links.review(tti);
+        if let Some(frame) = self.links.stranger.take() {
+            self.on_link_frame(&frame);
         }
     }
 
@@ -161,7 +203,27 @@ impl BaseStation {
             Tpdu::Request { priority: CallPriority::Routine, tsdu: Tsdu::DDataMsgDown { .. } }
         );
         link.acknowledged.push(reference, tpdu);
-        if link.acknowledged.backlog() > LONGEST_BACKLOG {
+        let frames_ahead = link.acknowledged.backlog();
+        match tpdu {
+            &Tpdu::Data(Tsdu::DConnectDch { channel, .. }) => {
+                link.stay = Some(Stay {
+                    channel: channel.channel_id,
+                    connection: reference,
+                    frames_ahead,
+                    is_there: false,
+                    is_closing: false,
+                });
+                self.open_data_channel(channel, false);
+            }
+            Tpdu::Disconnect(Some(Tsdu::DPeriodicAccessSubscriptionAck { place: Some(place) })) => {
+                self.open_data_channel(place.channel, true);
+            }
+            Tpdu::Disconnect(_) => {
+                link.stay.iter_mut().for_each(|stay| stay.is_closing |= stay.connection == reference)
+            }
+            _ => {}
+        }
+        if frames_ahead > LONGEST_BACKLOG {
             self.drop_link(tti);
         }
         self.links.review(tti);
@@ -191,13 +253,20 @@ impl BaseStation {
     pub(super) fn on_link_frame(&mut self, frame: &LinkFrame) {
         let (slot, address) = (self.slot, frame.address);
         if RTIS.contains(&address.0) {
-            return self.on_newcomer(Rti(address.0));
+            return match frame.command {
+                Command::Dach { .. } => self.on_unregistered_message(frame),
+                _ => self.on_newcomer(Rti(address.0)),
+            };
         }
         let Some(tti) = Tti::new(address.0) else { return };
         let Some(link) = self.links.all.get_mut(&tti) else {
-            return self.control.answer([bare(address, Command::Dm)]);
+            self.links.stranger = Some(frame.clone());
+            return self.events.push_back(StationEvent::Stranger(tti));
         };
         (link.last_heard, link.misses, link.not_before) = (slot, 0, 0);
+        // Only the control channel has random access, so the mobile has left its data channel.
+        let is_access = matches!(frame.command, Command::Dach { .. } | Command::Rr { poll: false, .. });
+        link.stay.take_if(|stay| is_access && stay.frames_ahead == 0);
         match frame.command {
             Command::Dach { .. } => self.on_short_message(tti, frame),
             // A random access. It also shows that a lost UA was sent.
@@ -213,8 +282,17 @@ impl BaseStation {
         self.links.review(tti);
     }
 
+    /// PAS 0001-1-3, 6.2.3.4. To activate a group twice does no harm, so repeats are not told apart.
+    fn on_unregistered_message(&mut self, frame: &LinkFrame) {
+        self.control.answer([bare(frame.address, frame.command)]);
+        if let Some(tsdu @ Tsdu::UGroupActivation { .. }) = short_message_in(frame) {
+            self.events.push_back(StationEvent::Uplink(None, Uplink::Short(tsdu)));
+        }
+    }
+
     fn on_newcomer(&mut self, rti: Rti) {
-        let answering = self.links.busy_links().filter(|(_, link)| link.misses < 2).count();
+        let answering =
+            self.links.busy_links().filter(|(_, link)| link.misses < 2 && link.stay.is_none()).count();
         let is_served = self.links.busy_links().any(|(_, link)| link.newcomer == Some(rti));
         if answering < BUSY_CELL && !is_served {
             self.events.push_back(StationEvent::Newcomer(rti));
@@ -224,7 +302,15 @@ impl BaseStation {
     fn on_turn(&mut self, tti: Tti, frame: &LinkFrame) {
         let Some(link) = self.links.all.get_mut(&tti) else { return };
         (link.polled_at, link.owes_turn) = (None, matches!(frame.command, Command::I { .. }));
-        if let Some((reference, tpdu)) = link.acknowledged.receive(frame) {
+        let backlog = link.acknowledged.backlog();
+        let received = link.acknowledged.receive(frame);
+        if let Some(stay) = link.stay.as_mut().filter(|stay| stay.frames_ahead > 0) {
+            stay.frames_ahead -= backlog - link.acknowledged.backlog();
+            stay.is_there = stay.frames_ahead == 0;
+        }
+        link.stay.take_if(|stay| stay.is_closing && link.acknowledged.backlog() == 0);
+        if let Some((reference, tpdu)) = received {
+            link.stay.take_if(|stay| stay.connection == reference && matches!(tpdu, Tpdu::Disconnect(_)));
             link.unconfirmed.retain(|other| *other != reference);
             link.unconfirmed.extend(matches!(tpdu, Tpdu::Request { .. }).then_some(reference));
             self.events.push_back(StationEvent::Uplink(Some(tti), Uplink::Connection(reference, tpdu)));
@@ -251,16 +337,16 @@ impl BaseStation {
         if link.last_short_message.replace(sequence) == Some(sequence) {
             return;
         }
-        match frame.information.get(1..).map(Tsdu::decode) {
-            Some(Ok(tsdu @ Tsdu::UDetach { .. })) => {
+        match short_message_in(frame) {
+            Some(tsdu @ Tsdu::UDetach { .. }) => {
                 self.events.push_back(StationEvent::Handled(tsdu.name()));
                 self.drop_link(tti);
             }
-            Some(Ok(tsdu @ Tsdu::UAnswerToPaging {})) => {
+            Some(tsdu @ Tsdu::UAnswerToPaging {}) => {
                 self.events.push_back(StationEvent::Handled(tsdu.name()))
             }
-            Some(Err(_)) | None => {}
-            Some(Ok(tsdu)) => self.events.push_back(StationEvent::Uplink(Some(tti), Uplink::Short(tsdu))),
+            None => {}
+            Some(tsdu) => self.events.push_back(StationEvent::Uplink(Some(tti), Uplink::Short(tsdu))),
         }
     }
 }

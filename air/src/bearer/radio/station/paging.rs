@@ -22,8 +22,9 @@ impl BaseStation {
         let slot = self.slot;
         let patience = if self.control.hears_uplink() { ANSWER_ENDS } else { ANSWER_BEGINS };
         for tti in self.links.busy.clone() {
-            let link = self.links.get_mut(tti);
-            if link.and_then(|link| link.polled_at.take_if(|polled| slot >= *polled + patience)).is_some() {
+            let Some(link) = self.links.get_mut(tti) else { continue };
+            let patience = if link.data_channel().is_some() { ANSWER_ENDS } else { patience };
+            if link.polled_at.take_if(|polled| slot >= *polled + patience).is_some() {
                 self.on_miss(tti);
             }
         }
@@ -38,6 +39,7 @@ impl BaseStation {
         let (slot, timers) = (self.slot, self.timers);
         let Some(link) = self.links.get_mut(tti) else { return };
         link.misses = link.misses.saturating_add(1);
+        link.stay.iter_mut().filter(|stay| stay.frames_ahead <= 1).for_each(|stay| stay.is_there ^= true);
         if let Some(rti) = link.newcomer {
             link.not_before = slot + slots(timers.d700);
             return if link.misses < timers.n700 {
