@@ -90,6 +90,9 @@ pub(crate) struct Radio {
     data: VecDeque<ReceivedData>,
     display: Display,
     pub trace: Option<Trace>,
+    /// The simulator's notes: the place of its transceiver, and its entry among the deadlines.
+    pub transceiver: Option<usize>,
+    pub wake_at: Option<Instant>,
 }
 
 impl Radio {
@@ -154,6 +157,8 @@ impl Radio {
             data: VecDeque::new(),
             display: Display::default(),
             trace: None,
+            transceiver: None,
+            wake_at: None,
         }
     }
 

@@ -54,15 +54,17 @@ pub struct Simulator {
     ether: Ether,
     wires: Wires,
     radios: Fleet,
-    transceivers: BTreeMap<Address, Transceiver>,
-    on_air: BTreeMap<SiteId, Vec<Address>>,
+    /// Side by side, because each is visited in every slot.
+    transceivers: Vec<Transceiver>,
+    /// Places in `transceivers`, here and below.
+    on_air: BTreeMap<SiteId, Vec<usize>>,
     /// The radios that change their place in `on_air` at the next slot.
-    retuned: Vec<(Address, SiteId, SiteId)>,
+    retuned: Vec<(usize, SiteId, SiteId)>,
     /// Each radio cell's position and range.
     sites: Vec<(CellId, Place, f64)>,
     journeys: BTreeMap<Address, Journey>,
     next_measurement: Instant,
-    /// Each radio's next deadline, so that finding the first does not cost more in a large fleet.
+    /// When each radio is next woken, so that finding the first does not cost more in a large fleet.
     deadlines: BTreeSet<(Instant, Address)>,
     traffic: Option<Traffic>,
     faults: Faults,
@@ -72,14 +74,17 @@ pub struct Simulator {
 impl Simulator {
     /// Starts the network, and lets its radios register under a virtual clock. `config` must have passed validation.
     pub fn new(now: Instant, config: &Config) -> Self {
-        let radios: Fleet = (config.radios.iter())
+        let mut radios: Fleet = (config.radios.iter())
             .flat_map(|range| {
                 range.addresses().map(move |address| (address, Radio::new(now, address, range, config)))
             })
             .collect();
-        let mobile = || radios.iter().filter(|(_, radio)| radio.is_on_air());
-        let mut on_air = BTreeMap::<_, Vec<_>>::new();
-        mobile().for_each(|(&address, radio)| on_air.entry(radio.site()).or_default().push(address));
+        let (mut transceivers, mut on_air) = (Vec::new(), BTreeMap::<_, Vec<_>>::new());
+        for radio in radios.values_mut().filter(|radio| radio.is_on_air()) {
+            radio.transceiver = Some(transceivers.len());
+            on_air.entry(radio.site()).or_default().push(transceivers.len());
+            transceivers.push(Transceiver::new(radio, config));
+        }
         let mut network = Network::new(now, config.network.clone());
         let mut simulator = Self {
             clock: now,
@@ -88,15 +93,13 @@ impl Simulator {
             ether: Ether::new(now, &config.network, &mut network),
             network,
             wires: Wires::default(),
-            transceivers: mobile()
-                .map(|(&address, radio)| (address, Transceiver::new(radio, config)))
-                .collect(),
+            transceivers,
             on_air,
             retuned: Vec::new(),
             sites: config.network.sites().collect(),
             journeys: BTreeMap::new(),
             next_measurement: now,
-            deadlines: radios.keys().map(|&address| (now, address)).collect(),
+            deadlines: BTreeSet::new(),
             radios,
             traffic: None,
             faults: Faults::default(),
@@ -276,7 +279,10 @@ impl Simulator {
             && deadline <= now
         {
             self.deadlines.pop_first();
-            self.drive(now, address, |radio| radio.handle_timeout(now));
+            self.drive(now, address, |radio| {
+                radio.wake_at = None;
+                radio.handle_timeout(now);
+            });
             self.deliver(now);
         }
         while let Some((address, action)) =
@@ -329,15 +335,13 @@ impl Simulator {
     /// Gives one radio its input, and passes on what comes of it.
     fn drive<T>(&mut self, now: Instant, address: Address, input: impl FnOnce(&mut Radio) -> T) -> Option<T> {
         let radio = self.radios.get_mut(&address)?;
-        if let Some(deadline) = radio.poll_timeout() {
-            self.deadlines.remove(&(deadline, address));
-        }
+
         let site = radio.site();
         let outcome = input(radio);
-        match self.transceivers.get_mut(&address) {
-            Some(transceiver) => {
+        match radio.transceiver.and_then(|place| Some((place, self.transceivers.get_mut(place)?))) {
+            Some((place, transceiver)) => {
                 if radio.site() != site {
-                    self.retuned.push((address, site, radio.site()));
+                    self.retuned.push((place, site, radio.site()));
                     transceiver.change_cell();
                 }
                 transceiver.follow(now, radio);
@@ -347,7 +351,15 @@ impl Simulator {
         if let Some((all, own)) = self.ether.trace.as_mut().zip(radio.trace.as_mut()) {
             all.append(&mut own.names);
         }
-        self.deadlines.extend(radio.poll_timeout().map(|deadline| (deadline, address)));
+        // Each voice frame puts a deadline off. To wake the radio early costs less than to follow that.
+        if let Some(deadline) =
+            radio.poll_timeout().filter(|deadline| radio.wake_at.is_none_or(|at| *deadline < at))
+        {
+            if let Some(later) = radio.wake_at.replace(deadline) {
+                self.deadlines.remove(&(later, address));
+            }
+            self.deadlines.insert((deadline, address));
+        }
         while let Some(heard) = radio.poll_heard() {
             if let Some(traffic) = &mut self.traffic {
                 traffic.handle_heard(now, radio, heard);

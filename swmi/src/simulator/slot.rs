@@ -20,6 +20,7 @@ use crate::{Config, channel::Path, radio::Radio};
 /// The radio part of a simulated radio, and the way from it to its base station.
 #[derive(Debug)]
 pub(super) struct Transceiver {
+    address: Address,
     mobile: Mobile,
     path: Path,
 }
@@ -28,6 +29,7 @@ impl Transceiver {
     pub fn new(radio: &Radio, config: &Config) -> Self {
         let seed = config.traffic.seed.rotate_left(32) ^ u64::from(radio.address().get());
         Self {
+            address: radio.address(),
             mobile: Mobile::new(config.network.radio_timers, seed),
             path: Path::new(!seed, radio.channel()),
         }
@@ -66,9 +68,9 @@ impl Transceiver {
 
 impl Simulator {
     pub(super) fn run_slot(&mut self, now: Instant) {
-        for (address, from, to) in self.retuned.drain(..) {
-            self.on_air.entry(from).or_default().retain(|other| *other != address);
-            self.on_air.entry(to).or_default().push(address);
+        for (place, from, to) in self.retuned.drain(..) {
+            self.on_air.entry(from).or_default().retain(|other| *other != place);
+            self.on_air.entry(to).or_default().push(place);
         }
         let sites = self.ether.sites();
         for &site in &sites {
@@ -78,21 +80,22 @@ impl Simulator {
         for site in sites {
             let Some(airwaves) = self.ether.begin_slot(now, site, &mut self.network) else { continue };
             self.deliver(now);
-            for place in 0..self.on_air.get(&site).map_or(0, Vec::len) {
+            let places = self.on_air.get_mut(&site).map(std::mem::take).unwrap_or_default();
+            for &place in &places {
                 self.run_radio(now, site, place, &airwaves);
             }
+            self.on_air.insert(site, places);
             self.to_lines
                 .extend(self.ether.remotes_in(site).map(|line| (line, Downlink::Air(airwaves.clone()))));
         }
     }
 
     fn run_radio(&mut self, now: Instant, site: SiteId, place: usize, airwaves: &Airwaves) -> Option<()> {
-        let address: Address = *self.on_air.get(&site)?.get(place)?;
-        let mut transceiver = self.transceivers.get_mut(&address)?;
-        let heard = transceiver.receive(airwaves);
+        let mut transceiver = self.transceivers.get_mut(place)?;
+        let (address, heard) = (transceiver.address, transceiver.receive(airwaves));
         if !heard.is_empty() {
             self.drive(now, address, |radio| heard.into_iter().for_each(|it| radio.handle_downlink(now, it)));
-            transceiver = self.transceivers.get_mut(&address)?;
+            transceiver = self.transceivers.get_mut(place)?;
         }
         self.ether.carry(site, Transmitter::Radio(address), transceiver.transmit()?);
         Some(())
