@@ -1,8 +1,9 @@
 //! `r6dc user`, `r6dc token` and `r6dc audit`. They work on the database, whether or not the centre runs.
 
 use std::{
+    env,
     io::{self, IsTerminal},
-    path::{Path, PathBuf},
+    path::PathBuf,
 };
 
 use anyhow::{Context, Result, bail, ensure};
@@ -11,17 +12,16 @@ use r6dc_accounts::{
     AccountKind, Action, AuditLog, Grant, NewToken, NewUser, Password, Reach, Register, Right, Role,
     UserChange,
 };
-use r6dc_service::config;
 use r6dc_store::{Database, Location};
 use serde_json::{Value, json};
 
-use crate::say;
+use crate::{backup, cli::CONFIG_VARIABLE, say};
 
 /// Which centre a command is for.
 #[derive(Debug, Args)]
 pub struct Target {
-    /// The centre's configuration [default: centre.toml]
-    #[arg(long, global = true, value_name = "FILE", conflicts_with = "data_dir")]
+    /// The centre's configuration [default: $R6DC_CONFIG, or else centre.toml]
+    #[arg(long, short, global = true, value_name = "FILE", conflicts_with = "data_dir")]
     config: Option<PathBuf>,
     /// The data folder of a demo, in place of --config
     #[arg(long, global = true, value_name = "DIR")]
@@ -43,14 +43,13 @@ impl Target {
         if self.data_dir.is_some() {
             return Ok(None);
         }
-        let path = self.config.as_deref().unwrap_or(Path::new("centre.toml"));
-        let file = std::fs::read(path).with_context(|| {
+        // Clap would count the variable as a conflict with --data-dir.
+        let named = self.config.clone().or_else(|| env::var_os(CONFIG_VARIABLE).map(PathBuf::from));
+        let path = named.unwrap_or_else(|| "centre.toml".into());
+        path.metadata().with_context(|| {
             format!("cannot read {}; name the centre with --config or --data-dir", path.display())
         })?;
-        let mut centre: r6dc_api::Config =
-            config::parse(&file).with_context(|| path.display().to_string())?;
-        centre.data_dir = path.parent().unwrap_or(Path::new("")).join(&centre.data_dir);
-        Ok(Some(centre))
+        backup::load(&path).map(Some)
     }
 }
 
@@ -64,6 +63,7 @@ pub struct Targeted<C: Subcommand> {
 
 #[derive(Debug, Args)]
 pub struct NewAccount {
+    /// A name that no other user or token has
     name: String,
     /// observer, dispatcher, supervisor or administrator
     #[arg(long)]
@@ -88,7 +88,9 @@ pub enum UserCommand {
     /// Change a user's role, organisations or rights
     #[command(group = clap::ArgGroup::new("change").args(["role", "organisations", "allow", "deny"]).required(true).multiple(true))]
     Set {
+        /// The user
         name: String,
+        /// observer, dispatcher, supervisor or administrator
         #[arg(long)]
         role: Option<Role>,
         /// Numbers such as 1,3, or all
@@ -102,9 +104,15 @@ pub enum UserCommand {
         deny: Option<Vec<Right>>,
     },
     /// Set a new password, which ends the user's sessions
-    Password { name: String },
+    Password {
+        /// The user
+        name: String,
+    },
     /// Remove a user, and close their sockets
-    Remove { name: String },
+    Remove {
+        /// The user
+        name: String,
+    },
 }
 
 #[derive(Debug, Subcommand)]
@@ -120,7 +128,10 @@ pub enum TokenCommand {
     /// Print the terms of each token as a line of JSON
     List,
     /// Revoke a token, and close its sockets
-    Revoke { name: String },
+    Revoke {
+        /// The name that it was made with
+        name: String,
+    },
 }
 
 #[derive(Debug, Subcommand)]
@@ -133,6 +144,7 @@ pub enum AuditCommand {
     },
     /// Print the latest entries as lines of JSON, oldest first
     Show {
+        /// How many
         #[arg(long, value_name = "N", default_value_t = 100)]
         last: u32,
     },

@@ -7,12 +7,12 @@ use clap::Args;
 use r6dc_api::Config;
 use r6dc_store::backup::{self, Copied};
 
-use crate::{daemons, say};
+use crate::{cli::CONFIG_VARIABLE, daemons, say};
 
 #[derive(Debug, Args)]
 pub struct BackupArguments {
     /// The centre's configuration, which says where its database and its data folder are
-    #[arg(long, short, value_name = "FILE", default_value = "centre.toml")]
+    #[arg(long, short, env = CONFIG_VARIABLE, value_name = "FILE", default_value = "centre.toml")]
     config: PathBuf,
     /// The folder of the backup
     dir: PathBuf,
@@ -34,7 +34,8 @@ pub async fn restore(arguments: &BackupArguments) -> Result<()> {
     Ok(())
 }
 
-fn load(path: &Path) -> Result<Config> {
+/// The centre's configuration, for a command that works on its data.
+pub fn load(path: &Path) -> Result<Config> {
     let mut config: Config = daemons::read(path)?;
     config.data_dir = path.parent().unwrap_or(Path::new("")).join(&config.data_dir);
     Ok(config)

@@ -9,8 +9,25 @@ use r6dc_service::Seconds;
 
 use crate::accounts::{AuditCommand, Targeted, TokenCommand, UserCommand};
 
+/// The variable that names a configuration file.
+pub const CONFIG_VARIABLE: &str = "R6DC_CONFIG";
+
+const FIRST_STEPS: &str = "\
+To try it, run `r6dc demo` and open the link that it prints.
+To set up a centre, start with `r6dc init DIR`. `r6dc COMMAND --help` tells more of each command.";
+
+const SETTINGS: &str = "\
+A variable overrides any key of the file. Its name is R6DC_CENTRE, R6DC_DAC or R6DC_NETWORK, then
+the key in capitals, with __ before each part. Lists count from 0. With __FILE at the end, the
+variable names a file that holds the value.
+
+  R6DC_CENTRE__NETWORK__0__DAC=10.0.0.7:7106
+  R6DC_CENTRE__TOKEN__FILE=/run/secrets/token
+  R6DC_DAC__RTP__FIRST_PORT=7200
+  R6DC_NETWORK__TRAFFIC__ENABLED=false";
+
 #[derive(Debug, Parser)]
-#[command(version, about, after_help = "To try it, run `r6dc demo` and open the link that it prints.")]
+#[command(version, about, after_help = FIRST_STEPS)]
 pub struct Cli {
     #[command(subcommand)]
     pub command: Command,
@@ -37,6 +54,9 @@ pub enum Command {
     Init {
         /// The folder to write them in; it is made if missing
         dir: PathBuf,
+        /// Where the centre and the DAC are to keep their data [default: beside the files]
+        #[arg(long, value_name = "DIR")]
+        state_dir: Option<PathBuf>,
     },
     /// Make trial certificates for HTTPS and for mutual TLS on R6-I3
     Certificate {
@@ -71,9 +91,23 @@ pub enum Command {
     /// Play a file of traffic and faults on the simulated network, and check its expectations
     #[command(subcommand)]
     Scenario(crate::scenario::Command),
+    /// Run the whole system under a virtual clock with seeded faults, and check its invariants
+    Simulate(crate::simulate::Arguments),
     /// Decode or record the bits of the air interface
     #[command(subcommand)]
     Air(AirCommand),
+    /// Print the script with which a shell completes these commands
+    #[command(after_help = "For the running shell: source <(r6dc completions bash)")]
+    Completions {
+        /// The shell that will read it
+        #[arg(ignore_case = true)]
+        shell: clap_complete::Shell,
+    },
+    /// Write a man page for each command
+    Manual {
+        /// The folder to write them in, such as ~/.local/share/man/man1; it is made if missing
+        dir: PathBuf,
+    },
 }
 
 #[derive(Debug, Subcommand)]
@@ -191,20 +225,21 @@ pub struct DcsArguments {
 #[derive(Debug, Args)]
 pub struct DemoArguments {
     /// IP address and port of the console and API; port 0 picks a free one
-    #[arg(long, value_name = "ADDR", default_value = "127.0.0.1:8080")]
+    #[arg(long, env = "R6DC_DEMO_LISTEN", value_name = "ADDR", default_value = "127.0.0.1:8080")]
     pub listen: SocketAddr,
     /// Where the call history and the token are kept from one start to the next
-    #[arg(long, value_name = "DIR", default_value = "r6dc-demo")]
+    #[arg(long, env = "R6DC_DEMO_DATA_DIR", value_name = "DIR", default_value = "r6dc-demo")]
     pub data_dir: PathBuf,
     /// The radios do nothing unasked
-    #[arg(long)]
+    #[arg(long, env = "R6DC_DEMO_SILENT", value_parser = clap::builder::BoolishValueParser::new())]
     pub silent: bool,
 }
 
 #[derive(Debug, Args)]
+#[command(after_help = SETTINGS)]
 pub struct DaemonArguments {
     /// The configuration; relative paths in it start from its folder
-    #[arg(long, value_name = "FILE")]
+    #[arg(long, short, env = CONFIG_VARIABLE, value_name = "FILE")]
     pub config: PathBuf,
     /// Check the configuration and exit
     #[arg(long)]

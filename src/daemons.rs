@@ -3,15 +3,12 @@
 use std::{fs, io, path::Path};
 
 use anyhow::{Context, Result, anyhow};
-use r6dc_service::{
-    Token,
-    config::{self, Validate},
-};
+use r6dc_service::{Token, config::Validate};
 use serde::de::DeserializeOwned;
 use tokio_util::sync::CancellationToken;
 use tracing::info;
 
-use crate::{cli::DaemonArguments, say, shutdown};
+use crate::{cli::DaemonArguments, say, settings, shutdown};
 
 /// The configuration of a part that can run by itself.
 pub trait Daemon: DeserializeOwned + Validate {
@@ -42,12 +39,13 @@ pub async fn run<D: Daemon>(arguments: &DaemonArguments) -> Result<()> {
     daemon.serve(folder, shutdown::on_signal()?).await
 }
 
+/// The file at `path`, with the settings from the environment.
 pub fn read<D: Daemon>(path: &Path) -> Result<D> {
     let file = fs::read(path).map_err(|error| match error.kind() {
         io::ErrorKind::NotFound => anyhow!("{} does not exist; `r6dc init DIR` writes one", path.display()),
         _ => anyhow!("cannot read {}: {error}", path.display()),
     })?;
-    config::parse(&file).with_context(|| path.display().to_string())
+    settings::parse(D::FILE, &file).with_context(|| path.display().to_string())
 }
 
 impl Daemon for r6dc_api::Config {
@@ -65,9 +63,7 @@ impl Daemon for r6dc_api::Config {
 
     async fn serve(mut self, folder: &Path, stop: CancellationToken) -> Result<()> {
         self.resolve_paths(folder);
-        let server = r6dc_api::Server::bind(self).await?;
-        info!("the console is at {}", server.url());
-        Ok(server.run(stop).await?)
+        Ok(r6dc_api::serve(self, stop).await?)
     }
 }
 

@@ -31,7 +31,7 @@ enum Command {
     Import(Import),
     /// Write the directory as CSV
     Export {
-        /// [default: standard output]
+        /// Where to write it [default: standard output]
         file: Option<PathBuf>,
     },
     /// Print each entry as a line of JSON
@@ -40,7 +40,7 @@ enum Command {
 
 #[derive(Debug, Args)]
 struct Import {
-    /// `-` is standard input
+    /// The list of addresses and aliases; `-` is standard input
     file: PathBuf,
     /// Tell what would change, and change nothing
     #[arg(long)]

@@ -10,9 +10,12 @@ mod daemons;
 mod demo;
 mod directory;
 mod files;
+mod help;
 mod init;
 mod scenario;
+mod settings;
 mod shutdown;
+mod simulate;
 
 use std::{
     io::{self, IsTerminal, Write},
@@ -27,7 +30,7 @@ use crate::cli::{Cli, Command, LogFormat};
 
 #[tokio::main]
 async fn main() -> ExitCode {
-    let cli = Cli::parse();
+    let cli = Cli::try_parse().unwrap_or_else(|error| help::name_variable(error).exit());
     let format = cli.log_format;
     match run(cli).await {
         Ok(()) => ExitCode::SUCCESS,
@@ -49,13 +52,13 @@ async fn run(cli: Cli) -> Result<()> {
         Command::Demo(_) => "warn,i3=info",
         Command::Air(_) | Command::User(_) | Command::Token(_) | Command::Audit(_) => "warn",
         // The cases cause faults on purpose, and the report says what came of them.
-        Command::Conform(_) | Command::Scenario(_) => "off",
+        Command::Conform(_) | Command::Scenario(_) | Command::Simulate(_) => "off",
         _ => "info",
     };
     start_logging(cli.log.as_deref().filter(|filter| !filter.is_empty()).unwrap_or(usual), cli.log_format)?;
     match cli.command {
         Command::Demo(arguments) => demo::run(arguments).await,
-        Command::Init { dir } => init::run(&dir),
+        Command::Init { dir, state_dir } => init::run(&dir, state_dir.as_deref()),
         Command::Certificate { dir, hosts } => certificate::run(&dir, &hosts),
         Command::Serve(arguments) => daemons::run::<r6dc_api::Config>(&arguments).await,
         Command::Dac(arguments) => daemons::run::<r6dc_dac::Config>(&arguments).await,
@@ -69,7 +72,13 @@ async fn run(cli: Cli) -> Result<()> {
         Command::Token(arguments) => accounts::token(arguments).await,
         Command::Audit(arguments) => accounts::audit_log(arguments).await,
         Command::Scenario(command) => scenario::run(command),
+        Command::Simulate(arguments) => simulate::run(&arguments),
         Command::Air(command) => air::run(&command),
+        Command::Completions { shell } => {
+            help::completions(shell);
+            Ok(())
+        }
+        Command::Manual { dir } => help::manual(&dir),
     }
 }
 

@@ -18,9 +18,13 @@ pub enum Command {
     /// Run a scenario under a virtual clock against our own centre, or with --listen in real time against any
     Run(RunArguments),
     /// Check a scenario file without running it
-    Check { file: PathBuf },
+    Check {
+        /// A scenario file
+        file: PathBuf,
+    },
     /// Print a scenario that comes with r6dc, to start your own from
     Example {
+        /// Which one
         #[arg(value_parser = PossibleValuesParser::new(SHIPPED.map(|(name, _)| name)))]
         name: String,
     },

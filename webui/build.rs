@@ -11,6 +11,7 @@ const SETTINGS: [&str; 5] = ["package.json", LOCK, ".npmrc", "vite.config.ts", "
 /// Names a folder that `npm run build` has filled, for a machine without Node.js.
 const PREBUILT: &str = "R6DC_CONSOLE_DIST";
 const NODE_NEEDED: &str = "building the console needs Node.js 20.19 or later (or 22.12 or later) with npm";
+const PAGE: &str = "index.html";
 
 fn main() -> ExitCode {
     println!("cargo::rerun-if-env-changed={PREBUILT}");
@@ -18,6 +19,7 @@ fn main() -> ExitCode {
         Ok(()) => ExitCode::SUCCESS,
         Err(error) => {
             eprintln!("error: {error}");
+            eprintln!("note: {PREBUILT} may name the absolute path of a `webui/dist` built elsewhere");
             ExitCode::FAILURE
         }
     }
@@ -32,6 +34,7 @@ fn embed() -> io::Result<()> {
         }
         None => build(&out)?,
     };
+    check_console(&dist)?;
     fs::write(out.join("files.rs"), file_table(&dist)?)
 }
 
@@ -52,6 +55,20 @@ fn build(out: &Path) -> io::Result<PathBuf> {
     }
     npm(&copy, &["run", "build"])?;
     Ok(copy.join("dist"))
+}
+
+/// Refuses a folder that would give a blank page: an empty one, a partial copy, or the sources.
+fn check_console(dist: &Path) -> io::Result<()> {
+    let refuse = |fault| io::Error::other(format!("{} is not a built console: {fault}", dist.display()));
+    let page = fs::read_to_string(dist.join(PAGE)).map_err(|error| refuse(format!("{PAGE}: {error}")))?;
+    let named: Vec<_> = page.split('"').filter_map(|word| word.strip_prefix("./")).collect();
+    if !named.iter().any(|file| file.starts_with("assets/") && file.ends_with(".js")) {
+        return Err(refuse(format!("{PAGE} loads no script from assets/")));
+    }
+    match named.iter().find(|file| !dist.join(file).metadata().is_ok_and(|it| it.len() > 0)) {
+        Some(file) => Err(refuse(format!("{file} is missing or empty"))),
+        None => Ok(()),
+    }
 }
 
 fn check_node() -> io::Result<()> {

@@ -2,13 +2,14 @@
 
 mod corrector;
 mod protection;
+mod tag;
 
 use std::fmt;
 
 use codec2::{Codec2, Codec2Mode};
 
 use self::protection::Parameters;
-pub use self::protection::receive;
+pub use self::{protection::receive, tag::Tag};
 use crate::VoiceFrame;
 
 pub const SAMPLE_RATE: u32 = 8000;
@@ -35,8 +36,20 @@ fn quieter(parameters: Parameters, steps: u64) -> Parameters {
     parameters ^ (gray ^ energy ^ energy >> 1) << SHIFT
 }
 
-fn new_codec() -> Box<Codec2> {
-    Box::new(Codec2::new(Codec2Mode::MODE_3200))
+/// What voice frames hold.
+#[derive(Debug, Clone, Copy, Default, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Codec {
+    #[default]
+    Codec2,
+    /// See [`Tag`].
+    Tags,
+}
+
+impl Codec {
+    fn start(self) -> Option<Box<Codec2>> {
+        (self == Self::Codec2).then(|| Box::new(Codec2::new(Codec2Mode::MODE_3200)))
+    }
 }
 
 /// Repairs a frame, changes the codec's bits, and protects them again.
@@ -50,23 +63,30 @@ pub(crate) fn transform(
 
 /// Codes the speech of one talker.
 pub struct Encoder {
-    codec: Box<Codec2>,
+    codec: Option<Box<Codec2>>,
 }
 
 impl Encoder {
     pub fn new() -> Self {
-        Self { codec: new_codec() }
+        Self::of(Codec::Codec2)
+    }
+
+    pub fn of(codec: Codec) -> Self {
+        Self { codec: codec.start() }
     }
 
     pub fn encode(&mut self, samples: &Samples) -> VoiceFrame {
+        let Some(codec) = &mut self.codec else { return protection::protect(tag::bits_of(samples)) };
         let mut bytes = [0; 8];
-        self.codec.encode(&mut bytes, samples);
+        codec.encode(&mut bytes, samples);
         protection::protect(Parameters::from_be_bytes(bytes))
     }
 
     /// Forgets the speech held in the codec, so that a transmission that was cut off does not open the next.
     pub fn reset(&mut self) {
-        *self = Self::new();
+        if self.codec.is_some() {
+            *self = Self::new();
+        }
     }
 }
 
@@ -75,20 +95,24 @@ impl Encoder {
 /// The codec draws its noise from one generator per process, so two runs give the same speech but not the
 /// same samples.
 pub struct Decoder {
-    codec: Box<Codec2>,
+    codec: Option<Box<Codec2>>,
     last: Option<Parameters>,
     lost: usize,
 }
 
 impl Decoder {
     pub fn new() -> Self {
-        Self { codec: new_codec(), last: None, lost: 0 }
+        Self::of(Codec::Codec2)
+    }
+
+    pub fn of(codec: Codec) -> Self {
+        Self { codec: codec.start(), last: None, lost: 0 }
     }
 
     /// Repairs a damaged frame, or else conceals it.
     pub fn decode(&mut self, frame: &VoiceFrame) -> Samples {
         let Some(parameters) = protection::recover(frame) else { return self.conceal() };
-        (self.last, self.lost) = (Some(parameters), 0);
+        (self.last, self.lost) = (self.codec.is_some().then_some(parameters), 0);
         self.synthesise(parameters)
     }
 
@@ -114,8 +138,9 @@ impl Decoder {
     }
 
     fn synthesise(&mut self, parameters: Parameters) -> Samples {
+        let Some(codec) = &mut self.codec else { return tag::samples_of(parameters) };
         let mut samples = SILENCE;
-        self.codec.decode(&mut samples, &parameters.to_be_bytes());
+        codec.decode(&mut samples, &parameters.to_be_bytes());
         samples
     }
 }

@@ -27,6 +27,8 @@ pub(crate) use r6dc_accounts::Right;
 pub(crate) struct Guard {
     pub keyring: Keyring,
     pub audit: AuditWriter,
+    /// Whether consoles come over from another node.
+    paired: bool,
 }
 
 impl Guard {
@@ -34,12 +36,13 @@ impl Guard {
     pub async fn start(
         database: &Database,
         token: &Token,
+        paired: bool,
         stop: &CancellationToken,
     ) -> r6dc_accounts::Result<(Self, tokio::task::JoinHandle<()>)> {
         let keyring = Keyring::open(database.clone(), token).await?;
         let (audit, writing) = AuditWriter::new(AuditLog::new(database.clone()), stop.clone());
         tokio::spawn(keyring.clone().run(stop.clone()));
-        Ok((Self { keyring, audit }, tokio::spawn(writing)))
+        Ok((Self { keyring, audit, paired }, tokio::spawn(writing)))
     }
 }
 
@@ -55,8 +58,7 @@ pub(crate) async fn admit(
     if access == Some(Access::Open) {
         return Ok(next.run(request).await);
     }
-    let caller =
-        credentials::recognise(&guard.keyring, &method, request.headers()).await.map_err(challenge)?;
+    let caller = credentials::recognise(&guard, &method, request.headers()).await.map_err(challenge)?;
     let caller = Caller::new(caller, credentials::client(request.extensions()).address);
     let Some(access) = access else { return Err(access::no_such_method(method.as_str(), pattern)) };
     let record = access::is_audited(&method, pattern, access)

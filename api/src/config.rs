@@ -18,7 +18,7 @@ use r6dc_service::{
 use r6dc_store::Location;
 use serde::Deserialize;
 
-use crate::{Limits, Proxy};
+use crate::{Limits, Peer, Proxy, Standby};
 
 /// A commented `centre.toml` for the demo region. It works once [`PLACEHOLDER_TOKEN`] is replaced.
 pub const EXAMPLE: &str = include_str!("../centre.toml");
@@ -43,6 +43,7 @@ pub struct Config {
     #[serde(default = "default_data_dir")]
     pub data_dir: PathBuf,
     database: Option<Location>,
+    pub standby: Option<Standby>,
     #[serde(default = "loopback::<0>")]
     pub rtp: SocketAddr,
     #[serde(default)]
@@ -89,6 +90,10 @@ impl Config {
         self.database.clone().unwrap_or_else(|| Location::from(&self.data_dir))
     }
 
+    pub(crate) fn peer(&self) -> Option<&Peer> {
+        self.standby.as_ref()?.peer.as_ref()
+    }
+
     /// The directory and the status tables that a new database starts with.
     pub fn seed(&self) -> Result<Roster, ConfigError> {
         r6dc_fleet::seed(&self.status_tables, &self.aliases)
@@ -106,6 +111,13 @@ impl Validate for Config {
         if self.networks.is_empty() {
             return Err(ConfigError::invalid("network", "add a [[network]] section with an id and a dac"));
         }
+        if self.standby.is_some() && self.database.is_none() {
+            return Err(ConfigError::invalid(
+                "standby",
+                "a pair shares one PostgreSQL; name it in `database`",
+            ));
+        }
+        self.standby.iter().try_for_each(Validate::validate)?;
         self.proxy.validate()?;
         self.recording.validate()?;
         self.networks.iter().try_for_each(Validate::validate)?;
@@ -145,6 +157,9 @@ mod tests {
             ("[10, 11]", "[10, 10]", "network.merge_channels"),
             ("keep_days = 90", "keep_days = 0", "recording.keep_days"),
             ("version = 3", "version = 4", "network.version"),
+            ("# standby = ", "standby = ", "name it in `database`"),
+            ("# standby = { peer = \"https://", "standby = { peer = \"", "other node's console"),
+            ("# database = ", "standby = { timeout = 0.1 }\ndatabase = ", "standby.timeout"),
             ("101510002 =", "10151 =", "aliases.10151"),
             ("101510002 =", "\"101 5 10 001\" =", "101510001 is used twice"),
         ] {

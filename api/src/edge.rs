@@ -5,6 +5,7 @@ mod client;
 mod front;
 mod limits;
 mod listener;
+mod peer;
 mod rate;
 mod seats;
 #[cfg(test)]

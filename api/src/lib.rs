@@ -11,11 +11,12 @@ mod position;
 mod recording;
 mod routes;
 mod server;
+mod standby;
 mod webhooks;
 
 pub use config::{Config, EXAMPLE, PLACEHOLDER_TOKEN};
 pub use edge::{Limits, Proxy};
-pub use media::switch_order;
 pub use openapi::openapi_document;
 pub use routes::Simulator;
 pub use server::{Server, ServerError};
+pub use standby::{Peer, Standby, serve};

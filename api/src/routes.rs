@@ -55,6 +55,7 @@ pub(crate) struct Centre {
     pub recordings: r6dc_recorder::Library,
     pub fleet: r6dc_fleet::Fleet,
     pub simulator: Option<Simulator>,
+    pub peer: Option<crate::Peer>,
 }
 
 /// The routes under `/api/v1`, each with its part of the OpenAPI document.

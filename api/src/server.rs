@@ -1,22 +1,21 @@
 //! Starting and stopping the whole centre.
 
+mod ports;
 #[cfg(test)]
 mod tests;
 
 use std::{io, net::SocketAddr, time::Duration};
 
-use axum::Router;
+use axum::{Router, middleware::from_fn_with_state};
 use r6dc_dcs::{DcsConfig, DcsHandle, Driver, MediaOrder, Store, StoreError};
 use r6dc_dps_media::Dps;
 use r6dc_fleet::Fleet;
 use r6dc_recorder::{Parts, Recorder, Report};
-use r6dc_service::{
-    config::{ConfigError, Validate},
-    net::{BindError, bind_udp, listen_tcp},
-};
+use r6dc_service::{config::ConfigError, net::BindError};
 use tokio::sync::{mpsc, watch};
 use tokio_util::sync::{CancellationToken, DropGuard};
 
+pub(crate) use self::ports::Ports;
 use crate::{
     Config,
     edge::Edge,
@@ -25,6 +24,7 @@ use crate::{
     position,
     recording::{self, CurrentNames},
     routes::{self, Centre},
+    standby,
     webhooks::Webhooks,
 };
 
@@ -53,12 +53,27 @@ pub enum ServerError {
     Recorder(io::Error),
     #[error("the {0} has stopped unexpectedly")]
     Stopped(&'static str),
+    #[error("cannot use the HTTP port: {0}")]
+    Http(io::Error),
+    #[error("another centre has taken the database over")]
+    Deposed,
+}
+
+impl ServerError {
+    /// Whether a start has failed for its database, and may succeed later.
+    pub(crate) fn may_pass(&self) -> bool {
+        match self {
+            Self::Store(StoreError::Database(r6dc_store::Error::Newer { .. })) => false,
+            error => matches!(error, Self::Store(_) | Self::Fleet(_) | Self::Accounts(_) | Self::Webhooks(_)),
+        }
+    }
 }
 
 /// A centre that holds its ports and its database, and is ready to run.
 pub struct Server {
     edge: Edge,
     webhooks: Webhooks,
+    url: String,
     address: SocketAddr,
     rtp_address: SocketAddr,
     router: Router,
@@ -78,41 +93,45 @@ pub struct Server {
 }
 
 impl Server {
+    /// For a centre without a standby. [`serve`](crate::serve) runs either kind.
     pub async fn bind(config: Config) -> Result<Self, ServerError> {
-        config.validate()?;
-        let identity = config.read_certificates()?;
-        let (listener, address) = listen_tcp("the centre's API", config.listen).await?;
-        let (socket, rtp_address) = bind_udp("the centre's voice circuits", config.rtp)?;
+        let ports = Ports::bind(&config).await?;
         let store = Store::open_at(&config.data_dir, config.database()).await?;
+        Self::start(config, &ports, store).await
+    }
+
+    pub(crate) async fn start(config: Config, ports: &Ports, store: Store) -> Result<Self, ServerError> {
+        let Ports { address, rtp_address, .. } = *ports;
+        let (metrics, peer) = (Metrics::new(), config.peer().cloned());
+        let edge = ports.edge(&config, metrics.http.clone())?;
         let database = store.database();
         let fleet = Fleet::open(database.clone(), &config.networks, Some(&config.seed()?)).await?;
         let stop = CancellationToken::new().drop_guard();
-        let (guard, auditing) = crate::auth::Guard::start(&database, &config.token, stop.token()).await?;
+        let (guard, auditing) =
+            crate::auth::Guard::start(&database, &config.token, peer.is_some(), stop.token()).await?;
         let (folder, names) = (config.data_dir.join("recordings"), CurrentNames::new(fleet.clone()));
         let Parts { recorder, tap, library: recordings, reports: recorder_reports } =
             Recorder::start(config.recording, folder, store.database(), store.first_number(), names.clone())
                 .map_err(ServerError::Recorder)?;
+        let socket = ports.circuits().map_err(ServerError::Media)?;
         let dps = Dps::start(socket, config.floor, tap, stop.token().clone()).map_err(ServerError::Media)?;
+        let tenure = store.tenure().clone();
+        dps.send_only_while(move || tenure.is_valid())
+            .await
+            .map_err(|_| ServerError::Stopped("audio switch"))?;
         let settings = DcsConfig {
             networks: config.networks,
             directory: fleet.roster().directory(),
             circuits: Some(rtp_address),
         };
         let (driver, dcs, orders) = Driver::new(settings, store.clone());
-        let metrics = Metrics::new();
         tokio::spawn(metrics.count(dcs.subscribe(None)));
-        let edge = Edge {
-            listener,
-            identity,
-            limits: config.limits,
-            proxy: config.proxy,
-            metrics: metrics.http.clone(),
-        };
         let webhooks = Webhooks::start(dcs.clone(), database.clone(), metrics.webhook_attempts.clone())
             .await
             .map_err(ServerError::Webhooks)?;
         let centre = Centre {
             simulator: config.simulator,
+            peer: peer.clone(),
             metrics,
             webhooks: webhooks.clone(),
             guard: guard.clone(),
@@ -126,10 +145,12 @@ impl Server {
         let (position_cut, cut) = watch::channel(false);
         let control = dcs.clone();
         let desks = move |request: &_| position::Desk::of(request, &control, &guard.audit);
-        let router = routes::router(centre, position::route(desks, dps.clone(), cut));
+        let router = routes::router(centre, position::route(desks, dps.clone(), cut))
+            .layer(from_fn_with_state((store.tenure().clone(), peer), standby::hold_while_in_doubt));
         Ok(Self {
             edge,
             webhooks,
+            url: ports.url(),
             address,
             rtp_address,
             router,
@@ -155,7 +176,7 @@ impl Server {
 
     /// The same, with its scheme.
     pub fn url(&self) -> String {
-        format!("{}://{}", if self.edge.identity.is_some() { "https" } else { "http" }, self.address)
+        self.url.clone()
     }
 
     /// The centre's end of the R6-I1 circuits.
@@ -176,7 +197,19 @@ impl Server {
     pub async fn run(self, shutdown: CancellationToken) -> Result<(), ServerError> {
         let stop = self.stop.token();
         let fleet = tokio::spawn(self.fleet.follow(self.dcs.clone(), stop.clone()));
-        let mut http = tokio::spawn(self.edge.serve(self.router, stop.clone()));
+        let tenure = self.store.tenure().clone();
+        let (serving, dcs, is_paired) =
+            (self.edge.serve(self.router, stop.clone()), self.dcs.clone(), tenure.is_limited());
+        let mut http = tokio::spawn(async move {
+            if is_paired {
+                standby::await_channels(&dcs).await;
+            }
+            serving.await;
+        });
+        if is_paired {
+            let absence = standby::report_absence(tenure.standby(), self.dcs.clone());
+            tokio::spawn(stop.clone().run_until_cancelled_owned(absence));
+        }
         tokio::spawn(media::relay(self.dps.events(), self.dcs.clone()));
         let driver = tokio::spawn(self.driver.run(stop.clone()));
         let recorder = tokio::spawn(self.recorder.run(stop.clone()));
@@ -184,6 +217,7 @@ impl Server {
         tokio::spawn(self.names.follow(self.dcs.clone()));
         let outcome = tokio::select! {
             () = shutdown.cancelled() => Ok(()),
+            () = tenure.lost() => Err(ServerError::Deposed),
             () = self.dps.stopped() => Err(ServerError::Stopped("audio switch")),
             () = media::feed(self.orders, self.dps.clone()) => Err(ServerError::Stopped("control server")),
         };

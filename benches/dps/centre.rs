@@ -1,52 +1,27 @@
 //! The built `r6dc serve`, used through its API alone.
 
-use std::{
-    fs,
-    net::{SocketAddr, TcpStream},
-};
+use std::net::{SocketAddr, TcpStream};
 
 use anyhow::{Context, Result, anyhow, ensure};
-use serde_json::{Value, json};
-use tempfile::TempDir;
-use tokio_tungstenite::tungstenite::{ClientRequestBuilder, Message, WebSocket, client::client_with_config};
+use serde_json::json;
+use tokio_tungstenite::tungstenite::{WebSocket, client::client_with_config};
 
 use crate::{
     PATIENCE,
-    listeners::socket_config,
+    api::{Api, TOKEN, items, socket_config, text},
     process::{Process, free_tcp_port},
     region::channel,
 };
-
-const TOKEN: &str = "a-token-for-the-benchmark";
 
 pub struct Centre {
     pub process: Process,
     api: Api,
 }
 
-struct Api {
-    client: reqwest::Client,
-    address: SocketAddr,
-}
-
-impl Api {
-    async fn ask(&self, path: &str, body: Option<Value>) -> Result<Value> {
-        let url = format!("http://{}/api/v1/{path}", self.address);
-        let request = body.map_or(self.client.get(&url), |body| self.client.post(&url).json(&body));
-        let answer = request.bearer_auth(TOKEN).send().await?;
-        ensure!(answer.status().is_success(), "{path}: {}", answer.text().await?);
-        Ok(answer.json().await?)
-    }
-}
-
-fn items(list: &Value) -> &[Value] {
-    list.as_array().map_or(&[], Vec::as_slice)
-}
-
 impl Centre {
     /// Waits until it knows `channels` talkgroups, and as many registered gates.
     pub async fn start(dac: SocketAddr, rtp: SocketAddr, channels: usize, recording: bool) -> Result<Self> {
-        let (folder, address) = (TempDir::new()?, free_tcp_port()?);
+        let address = free_tcp_port()?;
         let file = format!(
             r#"
             listen = "{address}"
@@ -55,12 +30,9 @@ impl Centre {
             recording = {{ enabled = {recording} }}
             network = [{{ id = "bench", name = "Benchmark", dac = "{dac}", reserve = 0 }}]"#
         );
-        fs::write(folder.path().join("centre.toml"), file)?;
-        let mut process =
-            Process::start(folder, env!("CARGO_BIN_EXE_r6dc"), &["serve", "--config", "centre.toml"])?;
-        let api = Api { client: reqwest::Client::builder().no_proxy().build()?, address };
+        let (mut process, api) = (Process::daemon("serve", &file)?, Api::centre(address)?);
         let ready = async || {
-            let state = api.ask("state", None).await?;
+            let state = api.get("state").await?;
             let gates =
                 items(&state["networks"][0]["gates"]).iter().filter(|gate| gate["registered"] == true);
             let known = (gates.count(), items(&state["channels"]).len());
@@ -75,13 +47,11 @@ impl Centre {
     }
 
     pub async fn forward(&self, index: usize, to: SocketAddr) -> Result<()> {
-        self.api.ask("forwards", Some(json!({"channel": channel(index), "to": to}))).await.map(drop)
+        self.api.post("forwards", json!({"channel": channel(index), "to": to})).await.map(drop)
     }
 
     pub fn position(&self, selected: &[usize], monitored: &[usize]) -> Result<WebSocket<TcpStream>> {
-        let request =
-            ClientRequestBuilder::new(format!("ws://{}/api/v1/position", self.api.address).parse()?)
-                .with_header("authorization", format!("Bearer {TOKEN}"));
+        let request = self.api.position_request()?;
         let stream = TcpStream::connect(self.api.address)?;
         stream.set_nodelay(true)?;
         stream.set_read_timeout(Some(PATIENCE))?;
@@ -98,7 +68,7 @@ impl Centre {
     /// Waits until every channel is joined, and gives the index of each one's gate.
     pub async fn gates(&mut self, channels: usize) -> Result<Vec<usize>> {
         let joined = async || {
-            let state = self.api.ask("state", None).await?;
+            let state = self.api.get("state").await?;
             let joined = items(&state["channels"]).iter().filter(|it| it["joined"] == true).count();
             ensure!(joined == channels, "{joined} of {channels} channels are joined");
             let gate_of = |name: String| {
@@ -112,8 +82,4 @@ impl Centre {
         };
         self.process.until(joined).await
     }
-}
-
-pub fn text(message: Value) -> Message {
-    Message::text(message.to_string())
 }

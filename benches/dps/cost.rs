@@ -9,10 +9,11 @@ use tokio_tungstenite::tungstenite::{WebSocket, protocol::Role};
 
 use crate::{
     Effort,
+    api::socket_config,
     centre::Centre,
     floor,
     janus::{self, Janus},
-    listeners::{Heard, Listener, Socket, listen, socket_config},
+    listeners::{Heard, Listener, Socket, listen},
     process::{ANY_PORT, Process, free_udp_port, udp_socket},
     region::VoicelessDac,
     report::{Report, percentile},

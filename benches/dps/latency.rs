@@ -1,13 +1,11 @@
 //! The floor and the voice through the whole path: a simulated radio, the network, a line gate and the centre.
 
 use std::{
-    f32::consts::TAU,
     net::TcpStream,
     time::{Duration, Instant},
 };
 
 use anyhow::{Context, Result, ensure};
-use r6dc_r6::i1::FRAME_PERIOD;
 use r6dc_swmi::{Action, Handle};
 use serde_json::{Value, json};
 use tokio::time::{sleep, timeout};
@@ -16,21 +14,17 @@ use tokio_util::sync::CancellationToken;
 
 use crate::{
     Effort, PATIENCE,
-    centre::{Centre, text},
+    api::text,
+    centre::Centre,
     listeners::Socket,
     process::free_udp_port,
     region::{self, RADIO},
     report::{Report, millis, percentile},
+    syllables::{Ear, SYLLABLES, UTTERANCE, delays, utterance},
 };
 
 const PRESSES: usize = 50;
 const UTTERANCES: usize = 3;
-/// An utterance is this many syllables, each 200 ms of silence and then 100 ms of a vowel.
-const SYLLABLES: usize = 7;
-const SYLLABLE: usize = 2400;
-const SILENT: usize = 1600;
-const LOUD: f32 = 1500.0;
-const SAMPLE: Duration = Duration::from_micros(125);
 
 pub async fn measure(effort: Effort, report: &mut Report) -> Result<()> {
     let (mut grants, mut delays) = (Vec::new(), Vec::new());
@@ -95,12 +89,9 @@ fn press(socket: &mut WebSocket<TcpStream>) -> Result<Duration> {
 
 /// Gives the delay of each syllable's onset, in milliseconds. Every syllable must be heard.
 async fn utter(radios: &Handle, socket: &mut Socket) -> Result<Vec<f64>> {
-    let vowel =
-        |n: usize| (1..8).map(|k| 4000.0 * (TAU * (k * n % 50) as f32 / 50.0).sin() / k as f32).sum::<f32>();
-    let speech = (0..SYLLABLES * SYLLABLE).map(|n| if n % SYLLABLE < SILENT { 0 } else { vowel(n) as i16 });
     let (radio, asked) = (RADIO.context("the radio has no address")?, Instant::now());
-    radios.act(radio, Action::Talk(speech.collect())).await??;
-    let (mut began, mut started, mut onsets, mut quiet) = (asked, false, Vec::new(), SILENT);
+    radios.act(radio, Action::Talk(utterance())).await??;
+    let (mut began, mut started, mut onsets, mut ear) = (asked, false, Vec::new(), Ear::default());
     loop {
         let (status, now) = radios.ask(move |network, now| (network.radio(radio), now)).await?;
         let status = status?;
@@ -109,21 +100,14 @@ async fn utter(radios: &Handle, socket: &mut Socket) -> Result<Vec<f64>> {
             began = now;
         }
         while let Some(samples) = socket.next()? {
-            for (n, sample) in (0..).zip(samples) {
-                if sample.abs() > LOUD && quiet >= SILENT / 2 {
-                    onsets.push(Instant::now() + SAMPLE * n);
-                }
-                quiet = if sample.abs() > LOUD { 0 } else { quiet + 1 };
-            }
+            onsets.extend(ear.onsets(samples));
         }
-        if started && now > began + SAMPLE * (SYLLABLES * SYLLABLE) as u32 + Duration::from_millis(400) {
+        if started && now > began + UTTERANCE + Duration::from_millis(400) {
             break;
         }
         ensure!(asked.elapsed() < PATIENCE, "the radio did not get to talk");
         sleep(Duration::from_millis(1)).await;
     }
     ensure!(onsets.len() == SYLLABLES, "{} of {SYLLABLES} syllables were heard", onsets.len());
-    // The simulator has each frame at once. A microphone would have needed 20 ms to collect it.
-    let spoken = |n: usize| began - FRAME_PERIOD + SAMPLE * (n * SYLLABLE + SILENT) as u32;
-    Ok(onsets.into_iter().enumerate().map(|(n, heard)| millis(heard - spoken(n))).collect())
+    Ok(delays(began, onsets))
 }

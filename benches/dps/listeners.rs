@@ -9,7 +9,7 @@ use std::{
 
 use anyhow::{Context, Result, ensure};
 use r6dc_r6::i1::{self, FRAME_PERIOD, FRAME_SAMPLES};
-use tokio_tungstenite::tungstenite::{Error, Message, WebSocket, protocol::WebSocketConfig};
+use tokio_tungstenite::tungstenite::{Error, Message, WebSocket};
 
 use crate::{process::Process, report::millis, talkers::Talkers, tones};
 
@@ -19,11 +19,6 @@ const STEP: Duration = Duration::from_millis(1);
 const STEPS: usize = 10;
 const RTP_HEADER: usize = 12;
 pub const POSITION_MESSAGE: usize = 4 + 4 * FRAME_SAMPLES;
-
-/// The read buffer is cleared for each read, so it is kept small.
-pub fn socket_config() -> Option<WebSocketConfig> {
-    Some(WebSocketConfig::default().read_buffer_size(4096))
-}
 
 pub enum Socket {
     Rtp(UdpSocket),

@@ -6,10 +6,10 @@ mod floor;
 mod janus;
 mod latency;
 mod listeners;
-mod process;
 mod region;
-mod report;
 mod scale;
+#[path = "../shared/mod.rs"]
+mod shared;
 mod talkers;
 mod tones;
 
@@ -17,9 +17,9 @@ use std::time::Duration;
 
 use anyhow::{Result, ensure};
 
+use self::shared::{PATIENCE, api, process, report, syllables};
+
 const PARTS: [&str; 4] = ["rtp", "websocket", "latency", "scale"];
-/// Only a fault makes a step last this long.
-const PATIENCE: Duration = Duration::from_secs(60);
 
 #[derive(Clone, Copy)]
 struct Effort {

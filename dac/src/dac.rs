@@ -12,7 +12,10 @@ use std::{
     time::Instant,
 };
 
-use r6dc_air::bearer::{Downlink, Uplink};
+use r6dc_air::{
+    bearer::{Downlink, Uplink},
+    vocoder::Codec,
+};
 use r6dc_r6::{
     i1::Packet,
     i3::{DacInfo, DacMessage, GateId, HandlerId, LinkTimers, OrganisationInfo, TrunkId},
@@ -27,7 +30,7 @@ pub use self::{
 };
 use crate::{
     config::{Config, OrganisationConfig},
-    gate::{Context, Gate},
+    gate::{Context, Gate, Occupation},
     handler::Handler,
     notices::Notices,
     outbox::{Datagram, Event, Outbox},
@@ -91,7 +94,7 @@ impl Dac {
             trunks: config.trunks.iter().map(|trunk| (trunk.id, Trunk::new(trunk))).collect(),
             gates: BTreeMap::new(),
             deadlines: BTreeSet::new(),
-            notices: Notices::new(seed),
+            notices: Notices::new(seed, state.notices()),
             memory: Memory::new(state),
             out: Outbox::default(),
             bad_messages: Throttle::default(),
@@ -114,6 +117,15 @@ impl Dac {
 
     pub fn gates(&self) -> impl Iterator<Item = GateId> {
         self.gates.keys().copied()
+    }
+
+    pub fn occupation(&self, gate: GateId) -> Option<Occupation> {
+        self.gates.get(&gate).map(Gate::occupation)
+    }
+
+    /// It holds from each gate's next transmission.
+    pub fn set_codec(&mut self, codec: Codec) {
+        self.gates.values_mut().for_each(|gate| gate.codec = codec);
     }
 
     /// The gate's line to the network has opened.
@@ -183,6 +195,7 @@ impl Dac {
 
     /// What must outlast a restart, if it has changed since the last call.
     pub fn poll_state(&mut self) -> Option<State> {
+        self.notices.poll_kept().into_iter().for_each(|notices| self.memory.keep_notices(notices));
         self.memory.poll()
     }
 

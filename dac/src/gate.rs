@@ -28,7 +28,7 @@ use std::{
 use r6dc_air::{
     bearer::radio::Mobile,
     terminal::{Command, Event as Air, Request, Terminal},
-    vocoder::{Decoder, Encoder},
+    vocoder::{Codec, Decoder, Encoder},
 };
 use r6dc_r6::{
     i1::Circuit,
@@ -38,6 +38,7 @@ use r6dc_service::earliest;
 use r6dc_tetrapol::{GroupCall, SystemMode, TransmitPriority};
 use tracing::{debug, warn};
 
+pub use self::transaction::Occupation;
 use self::{
     availability::Admission, bearer::new_terminal, default_call::Installed, isolation::Isolations,
     tone::TonePlayer, transaction::Transaction, transmission::Press,
@@ -108,6 +109,7 @@ pub(crate) struct Gate {
     /// Each lives for one transmission, so that no talker's last sound opens the next one's speech.
     encoder: Option<Encoder>,
     decoder: Option<Decoder>,
+    pub codec: Codec,
 }
 
 impl Gate {
@@ -150,6 +152,7 @@ impl Gate {
             tone: None,
             encoder: None,
             decoder: None,
+            codec: Codec::default(),
         }
     }
 

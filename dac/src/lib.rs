@@ -18,6 +18,7 @@ mod trunk;
 
 pub use config::{Config, EXAMPLE};
 pub use dac::{ConnectError, Dac, Fault, FaultError};
+pub use gate::Occupation;
 pub use outbox::{Datagram, Event};
 pub use r6dc_r6::i3::GateId;
 pub use server::{Faults, Server, StartError};

@@ -1,9 +1,10 @@
-//! Emergencies, lost calls and messages: told once however many gates hear them, and not lost with the link.
+//! Emergencies, lost calls and messages: told once however many gates hear them, and lost neither with the link
+//! nor with a restart.
 
 mod backlog;
 mod echoes;
 
-use std::{collections::VecDeque, time::Instant};
+use std::{collections::VecDeque, sync::Arc, time::Instant};
 
 use r6dc_air::message::MailId;
 use r6dc_r6::i3::{DacMessage, GateId, HandlerId, Serial, Signalling};
@@ -40,6 +41,8 @@ pub(crate) struct Notices {
     emergencies: Backlog,
     others: Backlog,
     next_serial: u32,
+    /// Since [`Self::poll_kept`].
+    has_changed: bool,
 }
 
 fn is_emergency(message: &DacMessage) -> bool {
@@ -53,15 +56,26 @@ fn is_emergency(message: &DacMessage) -> bool {
 }
 
 impl Notices {
-    pub fn new(seed: u32) -> Self {
-        Self {
+    /// `kept` is what an earlier run could not be sure that the DCS has.
+    pub fn new(seed: u32, kept: impl Iterator<Item = DacMessage>) -> Self {
+        let mut notices = Self {
             echoes: Echoes::default(),
             held: VecDeque::new(),
             emergencies: Backlog::default(),
             others: Backlog::default(),
             // Neighbouring seeds give serials that lie far apart.
             next_serial: seed.wrapping_mul(0x9e37_79b1),
-        }
+            has_changed: false,
+        };
+        kept.for_each(|message| notices.post(&mut Outbox::default(), message));
+        notices
+    }
+
+    /// All that must outlast a restart, if it has changed.
+    pub fn poll_kept(&mut self) -> Option<Vec<Arc<DacMessage>>> {
+        let held = self.held.iter().map(|(_, message)| Arc::new(message.clone()));
+        std::mem::take(&mut self.has_changed)
+            .then(|| self.emergencies.messages().chain(self.others.messages()).chain(held).collect())
     }
 
     pub fn hear(
@@ -93,8 +107,7 @@ impl Notices {
     }
 
     pub fn on_keep_alive(&mut self) {
-        self.emergencies.on_keep_alive();
-        self.others.on_keep_alive();
+        self.has_changed |= self.emergencies.on_keep_alive() | self.others.on_keep_alive();
     }
 
     /// A new link is up. A notification has no serial, so it goes again only while its channel `is_open`.
@@ -118,10 +131,13 @@ impl Notices {
             self.held.remove(self.held.iter().position(|(_, held)| !is_emergency(held)).unwrap_or(0));
         }
         self.held.push_back((subject, message));
+        self.has_changed = true;
     }
 
     fn post(&mut self, out: &mut Outbox, mut message: DacMessage) {
-        if let DacMessage::SignallingInd { serial, .. } | DacMessage::StatusInd { serial, .. } = &mut message
+        self.has_changed = true;
+        if let DacMessage::SignallingInd { serial: serial @ None, .. }
+        | DacMessage::StatusInd { serial: serial @ None, .. } = &mut message
         {
             *serial = Serial::new(self.next_serial);
             self.next_serial = self.next_serial.wrapping_add(1);

@@ -1,23 +1,31 @@
-//! What outlasts a restart of the DAC: moves (5.5.3.2), PTT priority (5.6.4), the key modifier (5.6.5) and
-//! forwarding (5.6.6).
+//! What outlasts a restart of the DAC: moves (5.5.3.2), PTT priority (5.6.4), the key modifier (5.6.5),
+//! forwarding (5.6.6), and the emergencies and messages that the DCS may not have had.
 
-use std::collections::{BTreeMap, BTreeSet};
+mod notice;
 
-use r6dc_r6::i3::{Access, GateId, TrunkId, TrunkKind};
+use std::{
+    collections::{BTreeMap, BTreeSet},
+    sync::Arc,
+};
+
+use r6dc_r6::i3::{Access, DacMessage, GateId, TrunkId, TrunkKind};
 use r6dc_tetrapol::{Address, TransmitPriority};
 use serde::{Deserialize, Serialize};
 use tracing::warn;
 
+use self::notice::Notice;
 use crate::config::{Config, GateConfig};
 
 const VERSION: u32 = 1;
 
-/// What the DCS has changed in each gate. As JSON it is the state file.
+/// What the DCS has changed in each gate, and what waits for it. As JSON it is the state file.
 #[derive(Debug, Clone, PartialEq, Eq, Serialize, Deserialize)]
 #[serde(deny_unknown_fields)]
 pub struct State {
     version: u32,
     gates: BTreeMap<u16, Kept>,
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    notices: Vec<Notice>,
 }
 
 #[derive(Debug, Clone, Copy, Default, PartialEq, Eq, Serialize, Deserialize)]
@@ -47,7 +55,7 @@ pub enum StateError {
 
 impl Default for State {
     fn default() -> Self {
-        Self { version: VERSION, gates: BTreeMap::new() }
+        Self { version: VERSION, gates: BTreeMap::new(), notices: Vec::new() }
     }
 }
 
@@ -63,6 +71,10 @@ impl State {
             VERSION => serde_json::from_slice(file).map_err(damaged),
             other => Err(StateError::Version(other)),
         }
+    }
+
+    pub(crate) fn notices(&self) -> impl Iterator<Item = DacMessage> {
+        self.notices.iter().map(|notice| DacMessage::clone(&notice.0))
     }
 
     /// The gates of `config`, each in the trunk that it was moved to. The configuration may have changed since.
@@ -115,6 +127,11 @@ impl Memory {
         let before = *kept;
         change(kept);
         self.changed |= *kept != before;
+    }
+
+    pub fn keep_notices(&mut self, notices: Vec<Arc<DacMessage>>) {
+        self.state.notices = notices.into_iter().map(Notice).collect();
+        self.changed = true;
     }
 
     pub fn poll(&mut self) -> Option<State> {

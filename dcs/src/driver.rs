@@ -59,7 +59,8 @@ impl Driver {
         (Self { core, dacs, sender, inputs, media }, handle, orders)
     }
 
-    /// Runs until `shutdown`. Then it frees the gates, writes the last history and closes the store.
+    /// Runs until `shutdown`. Then it frees the gates, writes the last history and closes the store. Once the store's
+    /// tenure is lost, it sends nothing more and leaves the gates to its successor.
     pub async fn run(self, shutdown: CancellationToken) {
         let Self { mut core, dacs, sender, mut inputs, media } = self;
         let mut connections = JoinSet::new();
@@ -69,6 +70,7 @@ impl Driver {
         let written = CancellationToken::new();
         let writer = tokio::spawn(core.store.clone().write_until(written.clone()));
         let watcher = tokio::spawn(report_failures(core.store.clone(), sender.clone()));
+        let tenure = core.store.tenure().clone();
         let mut turn: Vec<Input> = Vec::new();
         loop {
             while let Some(order) = core.dcs.poll_media() {
@@ -82,6 +84,10 @@ impl Driver {
                 _ = inputs.recv_many(&mut turn, TURN) => {}
                 () = sleep_until(deadline) => {}
             }
+            if !tenure.confirmed().await {
+                shutdown.cancelled().await;
+                break;
+            }
             let now = Instant::now();
             core.dcs.set_wall_time(now, Timestamp::now());
             for input in turn.drain(..) {
@@ -94,9 +100,13 @@ impl Driver {
             }
             core.end_turn(now);
         }
-        core.dcs.withdraw_all(Instant::now());
-        core.end_turn(Instant::now());
-        drop((core, inputs));
+        if tenure.confirmed().await {
+            core.dcs.withdraw_all(Instant::now());
+            core.end_turn(Instant::now());
+        } else {
+            std::mem::take(&mut core.outlets).into_values().for_each(connection::Outlet::abort);
+        }
+        drop((core, inputs, turn));
         watcher.abort();
         written.cancel();
         let _ = tokio::join!(tokio::time::timeout(FAREWELL, connections.join_all()), writer);

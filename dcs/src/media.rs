@@ -2,9 +2,10 @@
 
 use std::net::SocketAddr;
 
+use r6dc_dps_media::{Order, Source};
 use r6dc_tetrapol::Address;
 
-use crate::{ChannelId, ForwardId, PatchId};
+use crate::{ChannelId, ForwardId, PatchId, Speaker};
 
 /// An order for the DPS. A circuit is named by the gate's RTP address, and carries at most one channel.
 #[derive(Debug, Clone, PartialEq, Eq)]
@@ -32,4 +33,44 @@ pub enum MediaOrder {
     Urgent { channel: ChannelId, on: bool },
     /// This radio has begun to talk.
     Talker { channel: ChannelId, address: Address },
+}
+
+impl From<MediaOrder> for Order {
+    fn from(order: MediaOrder) -> Self {
+        match order {
+            MediaOrder::OpenCircuit { circuit } => Self::OpenCircuit { gate: circuit },
+            MediaOrder::CloseCircuit { circuit } => Self::CloseCircuit { gate: circuit },
+            MediaOrder::Route { channel, circuit } => {
+                Self::Route { channel: channel.as_str().into(), gate: circuit }
+            }
+            MediaOrder::Unroute { channel } => Self::Unroute { channel: channel.as_str().into() },
+            MediaOrder::Merge { channel, into } => {
+                Self::Merge { channel: channel.as_str().into(), into: into.map(|into| into.as_str().into()) }
+            }
+            MediaOrder::Patch { id, channels } => Self::Patch {
+                id: id.to_string().into(),
+                channels: channels.iter().map(|channel| channel.as_str().into()).collect(),
+            },
+            MediaOrder::Forward { id, channel, to } => {
+                Self::Forward { id: id.to_string().into(), channel: channel.as_str().into(), to }
+            }
+            MediaOrder::Intercom { channel } => Self::Intercom { channel: channel.as_str().into() },
+            MediaOrder::Urgent { channel, on } => Self::Urgent { channel: channel.as_str().into(), on },
+            MediaOrder::Talker { channel, address } => {
+                Self::Talker { channel: channel.as_str().into(), address: address.to_string().into() }
+            }
+            MediaOrder::Remove { channel } => Self::Remove { channel: channel.as_str().into() },
+        }
+    }
+}
+
+impl Speaker {
+    /// The DCS learns of a radio's speech from the network.
+    pub fn of(source: Source) -> Option<Self> {
+        match source {
+            Source::Radio => None,
+            Source::Position(name) => Some(Self::Position { name: name.to_string() }),
+            Source::Patch(from) => Some(Self::Patch { from: (*from).into() }),
+        }
+    }
 }

@@ -4,12 +4,12 @@ mod changes;
 mod database;
 mod entries;
 mod events;
+mod folder;
 #[cfg(test)]
 mod tests;
 mod writer;
 
 use std::{
-    fs::{File, TryLockError},
     io,
     path::{Path, PathBuf},
     sync::{Arc, Mutex, MutexGuard, PoisonError},
@@ -17,14 +17,14 @@ use std::{
 };
 
 use r6dc_store::{
-    Claim, Database, Location,
+    Database, Location, Lock, Run, Tenure,
     history::{Entry, Key},
 };
 use r6dc_tetrapol::Scope;
 use tokio::sync::{Notify, watch};
 
 use self::changes::Changes;
-pub use self::changes::Record;
+pub use self::{changes::Record, folder::FolderLock};
 use crate::{EncodedEvent, Event, NetworkId, NumberedEvent, Saved, Settings};
 
 /// How long [`Store::flush`] waits for the disk.
@@ -48,13 +48,14 @@ pub struct Store(Arc<Shared>);
 
 #[derive(Debug)]
 struct Shared {
+    run: Run,
     database: Database,
-    first_number: i64,
     memory: Mutex<Memory>,
     changed: Notify,
     urgent: Notify,
     progress: watch::Sender<Progress>,
-    lock: File,
+    /// Absent if the caller holds it.
+    folder: Option<FolderLock>,
 }
 
 /// A change moves from `waiting` to `writing`, and leaves memory only after it has reached the database.
@@ -65,7 +66,6 @@ struct Memory {
     /// How many changes there have been.
     count: u64,
     saved: Saved,
-    claim: Option<Claim>,
 }
 
 impl Memory {
@@ -91,24 +91,36 @@ impl Store {
 
     /// The same, with the database at `location`.
     pub async fn open_at(folder: &Path, location: Location) -> Result<Self, StoreError> {
-        let lock = lock(folder)?;
-        let database = Database::open(location).await?;
-        let claim = Some(database.claim().await?);
-        let (first_number, saved) = database::start_run(&database).await?;
+        let folder = FolderLock::take(folder)?;
+        Self::of_run(Run::begin(location).await?, Some(folder)).await
+    }
+
+    /// The same, for a standby that has won the lock. It holds its [`FolderLock`] itself.
+    pub async fn take_over(lock: Lock) -> Result<Self, StoreError> {
+        Self::of_run(Run::take_over(lock).await?, None).await
+    }
+
+    async fn of_run(run: Run, folder: Option<FolderLock>) -> Result<Self, StoreError> {
+        let database = run.database().clone();
+        let saved = database::recover(&database).await?;
         Ok(Self(Arc::new(Shared {
+            run,
             database,
-            first_number,
-            memory: Mutex::new(Memory { saved, claim, ..Memory::default() }),
+            memory: Mutex::new(Memory { saved, ..Memory::default() }),
             changed: Notify::new(),
             urgent: Notify::new(),
             progress: watch::Sender::default(),
-            lock,
+            folder,
         })))
     }
 
     /// Above the number of every event and object of earlier runs, and exact in JavaScript.
     pub fn first_number(&self) -> i64 {
-        self.0.first_number
+        self.0.run.first_number()
+    }
+
+    pub fn tenure(&self) -> &Tenure {
+        self.0.run.tenure()
     }
 
     /// For a part of the centre that keeps tables of its own.
@@ -270,17 +282,5 @@ impl Store {
 
     fn memory(&self) -> MutexGuard<'_, Memory> {
         self.0.memory.lock().unwrap_or_else(PoisonError::into_inner)
-    }
-}
-
-/// A second centre would close the live calls of the first.
-fn lock(folder: &Path) -> Result<File, StoreError> {
-    let failed = |cause| StoreError::Folder { path: folder.to_owned(), cause };
-    std::fs::create_dir_all(folder).map_err(failed)?;
-    let file = File::create(folder.join("centre.lock")).map_err(failed)?;
-    match file.try_lock() {
-        Ok(()) => Ok(file),
-        Err(TryLockError::WouldBlock) => Err(StoreError::InUse(folder.to_owned())),
-        Err(TryLockError::Error(cause)) => Err(failed(cause)),
     }
 }

@@ -173,6 +173,7 @@ impl Driver {
     fn handle(&mut self, now: Instant, input: Input) {
         match input {
             Input::Order(order) => self.switch.handle_order(now, order),
+            Input::Permit(permit) => self.sockets.permit = permit,
             Input::Open(name, outlet, reply) => {
                 let position = self.switch.open_position(name);
                 self.outlets.resize_with(self.outlets.len().max(position.slot + 1), || None);

@@ -22,9 +22,12 @@ const REPORT_QUEUE: usize = 8192;
 #[error("the audio switch has stopped")]
 pub struct Stopped;
 
+pub(crate) type Permit = Box<dyn Fn() -> bool + Send>;
+
 #[expect(clippy::large_enum_variant, reason = "boxing speech would allocate for each frame")]
 pub(crate) enum Input {
     Order(Order),
+    Permit(Permit),
     Open(Arc<str>, Outlet, oneshot::Sender<PositionId>),
     Request(PositionId, Request),
     Speech(PositionId, Frame),
@@ -63,6 +66,11 @@ impl Dps {
 
     pub async fn order(&self, order: Order) -> Result<(), Stopped> {
         self.send(Input::Order(order)).await
+    }
+
+    /// From now on, no packet leaves while `permit` gives false. The media thread calls it, so it must not wait.
+    pub async fn send_only_while(&self, permit: impl Fn() -> bool + Send + 'static) -> Result<(), Stopped> {
+        self.send(Input::Permit(Box::new(permit))).await
     }
 
     pub async fn open_position(&self, name: Arc<str>) -> Result<(Position, PositionOutput), Stopped> {

@@ -1,16 +1,20 @@
-"""A small client of the centre. It reads R6DC_URL and R6DC_TOKEN."""
+"""A small client of the centre. It reads R6DC_URL and R6DC_TOKEN.
+
+For a standby pair, R6DC_PEER_URL names the other node.
+"""
 
 import json
 import os
 import time
 import uuid
+from collections import deque
 from collections.abc import Iterator
 from http.client import HTTPException
 from typing import Any
 from urllib.error import HTTPError
 from urllib.request import Request, urlopen
 
-API = os.environ["R6DC_URL"].rstrip("/") + "/api/v1"
+NODES = deque(filter(None, [os.environ["R6DC_URL"], os.environ.get("R6DC_PEER_URL")]))
 AUTHORIZATION = {"Authorization": f"Bearer {os.environ['R6DC_TOKEN']}"}
 
 
@@ -18,12 +22,17 @@ class Refused(Exception):
     """The centre's own words for why it did not do something."""
 
 
+def api() -> str:
+    """At the node that last answered. Each failure turns to the other."""
+    return NODES[0].rstrip("/") + "/api/v1"
+
+
 def request(method: str, route: str, body: object = None) -> Any:
-    """Tries three times. The key keeps a command from being carried out twice."""
+    """Tries four times. The key keeps a command from being carried out twice."""
     headers = AUTHORIZATION | {"Idempotency-Key": str(uuid.uuid4())}
     data = None if body is None else json.dumps(body).encode()
-    prepared = Request(API + route, data, headers, method=method)
-    for pause in (1, 2, None):
+    for pause in (0.2, 1, 2, None):
+        prepared = Request(api() + route, data, headers, method=method)
         try:
             with urlopen(prepared, timeout=70) as answer:
                 return json.loads(answer.read() or "null")
@@ -34,13 +43,14 @@ def request(method: str, route: str, body: object = None) -> Any:
         except (OSError, HTTPException):
             if pause is None:
                 raise
+        NODES.rotate()
         time.sleep(pause)
 
 
 def events(after: int) -> Iterator[Any]:
     """The events after that number. A lost connection resumes where it stopped."""
     while True:
-        prepared = Request(f"{API}/events?after={after}", headers=AUTHORIZATION)
+        prepared = Request(f"{api()}/events?after={after}", headers=AUTHORIZATION)
         try:
             # The centre sends a line every second, so silence means a dead link.
             with urlopen(prepared, timeout=5) as stream:
@@ -54,4 +64,5 @@ def events(after: int) -> Iterator[Any]:
                 raise Refused(json.load(error)["detail"]) from None
         except (OSError, HTTPException):
             pass
+        NODES.rotate()
         time.sleep(1)

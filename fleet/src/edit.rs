@@ -8,7 +8,8 @@ use utoipa::ToSchema;
 
 use crate::{
     BadFile, Details, Entry, Error, ImportOptions, Key, NewStatusTable, Remark, Roster, StatusTable, Within,
-    import::Reading, roster::differences,
+    import::{self, Reading},
+    roster::differences,
 };
 
 const MOST_ENTRIES: usize = 200_000;
@@ -87,6 +88,18 @@ impl Roster {
         self.status_table(organisation, within)?;
         self.tables.remove(&organisation);
         Ok(())
+    }
+
+    /// This roster as it would be after the import of a CSV or xlsx file.
+    pub fn with_import(
+        &self,
+        file: &[u8],
+        options: &ImportOptions,
+        within: &Within,
+    ) -> Result<(Self, ImportReport), Error> {
+        let mut roster = self.clone();
+        let report = roster.import(&import::read(file, options, self)?, options, within)?;
+        Ok((roster, report))
     }
 
     /// After an error the roster is half changed, and must be dropped.

@@ -1,5 +1,8 @@
 //! `init`, `--check` and `demo`.
 
+mod environment;
+mod help;
+
 use std::{fs, os::unix::fs::PermissionsExt, path::Path};
 
 use serde_json::json;
@@ -31,6 +34,19 @@ async fn init_writes_private_valid_files_and_never_overwrites() {
     fs::remove_file(folder.path().join("a/centre.toml")).unwrap();
     assert!(run(&["init", "a"]).fails().await.contains("network.toml already exists"));
     assert!(centre("a").is_err(), "a new token would not match the file that is left");
+}
+
+#[tokio::test]
+async fn init_can_keep_the_data_apart_from_the_configuration() {
+    let folder = tempdir().unwrap();
+    Process::start(folder.path(), &["init", "etc", "--state-dir", "the \"state\""]).succeeds().await;
+    let state = folder.path().canonicalize().unwrap().join("the \"state\"");
+    for (file, key, name) in
+        [("centre.toml", "data_dir", "data"), ("dac.toml", "state_file", "dac-state.json")]
+    {
+        let text = fs::read_to_string(folder.path().join("etc").join(file)).unwrap();
+        assert_eq!(text.parse::<toml::Table>().unwrap()[key].as_str(), state.join(name).to_str());
+    }
 }
 
 #[tokio::test]

@@ -24,4 +24,6 @@ mod recovery;
 mod scenarios;
 mod security;
 mod speech;
+mod standby;
 mod storage;
+mod stored_data;

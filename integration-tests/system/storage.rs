@@ -3,14 +3,14 @@
 use std::net::SocketAddr;
 
 use r6dc_store::{Database, Location};
-use reqwest::{Method, Response, Url};
-use serde_json::{Value, json};
+use reqwest::{Method, Url};
+use serde_json::json;
 use tokio::{
     net::{TcpListener, TcpStream},
     sync::watch,
 };
 
-use crate::harness::{Api, Clip, Part, Process, System, fits, id};
+use crate::harness::{Clip, Events, Part, Process, System, fits, id};
 
 fn use_database(system: &System, url: Option<String>) {
     let setting = url.map(|url| format!("database = {url:?}\n")).unwrap_or_default();
@@ -23,25 +23,6 @@ async fn running() -> System {
     use_database(&system, Location::postgres_for_tests().await);
     system.start_all().await;
     system
-}
-
-struct Events(Response, Vec<u8>);
-
-impl Events {
-    async fn open(centre: &Api, query: &str) -> Self {
-        Self(centre.send(Method::GET, &format!("/api/v1/events?{query}")).await, Vec::new())
-    }
-
-    async fn next(&mut self) -> Value {
-        loop {
-            while let Some(end) = self.1.iter().position(|&byte| byte == b'\n') {
-                if let Some(data) = self.1.drain(..=end).as_slice().strip_prefix(b"data: ") {
-                    return serde_json::from_slice(data).unwrap();
-                }
-            }
-            self.1.extend(self.0.chunk().await.unwrap().unwrap());
-        }
-    }
 }
 
 #[tokio::test]

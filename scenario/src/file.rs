@@ -3,7 +3,7 @@
 mod expectations;
 mod steps;
 
-use std::{ops::Range, path::Path, time::Duration};
+use std::{fs, io, ops::Range, path::Path, time::Duration};
 
 use r6dc_service::{
     Seconds, Token,
@@ -23,6 +23,8 @@ use crate::{desk::Dispatcher, expectation::Expectation, load::Load};
 
 /// The longest scenario, in seconds.
 const LONGEST: f64 = 31.0 * 86_400.0;
+
+type Wavs<'a> = dyn Fn(&str) -> io::Result<Vec<u8>> + 'a;
 
 #[derive(Debug, thiserror::Error)]
 #[non_exhaustive]
@@ -102,6 +104,11 @@ impl Source<'_> {
 impl Scenario {
     /// `folder` holds the WAV files that it names.
     pub fn parse(file: &[u8], folder: &Path) -> Result<Self, ScenarioError> {
+        Self::parse_with(file, &|name| fs::read(folder.join(name)))
+    }
+
+    /// Opens no file: `wavs` gives the content of each WAV file that it names.
+    pub fn parse_with(file: &[u8], wavs: &Wavs) -> Result<Self, ScenarioError> {
         let text = config::decode(file)?;
         let source = Source(text.trim_start_matches('\u{feff}'));
         let mut file: File = toml::from_str(source.0)
@@ -141,7 +148,7 @@ impl Scenario {
         scenario.steps = file
             .steps
             .into_iter()
-            .map(|step| steps::read(step, &source, &scenario, folder))
+            .map(|step| steps::read(step, &source, &scenario, wavs))
             .collect::<Result<_, _>>()?;
         scenario.steps.sort_by_key(|step| step.at);
         scenario.expectations = expectations::read(file.expectations, &source, &scenario)?;

@@ -10,10 +10,10 @@ use sqlx::{
 };
 use tempfile::TempDir;
 
-use crate::{Error, Location, Result, Value, schema, sql};
+use crate::{Error, Location, Result, Value, run::admit_writer, schema, sql};
 
 /// How long a statement may take before the database counts as down.
-const PATIENCE: Duration = Duration::from_secs(10);
+pub(crate) const PATIENCE: Duration = Duration::from_secs(10);
 /// How long a statement waits for a connection, and then for SQLite's one writer.
 const QUEUEING: Duration = Duration::from_secs(4);
 /// A statement costs a round trip, so an insertion takes many rows in each.
@@ -116,6 +116,15 @@ impl Database {
         Ok(Self(Arc::new(Shared { pool, location, _temporary: temporary })))
     }
 
+    /// Its connections serve one run, and end with it.
+    pub(crate) fn of_run(options: &PgConnectOptions, first_number: i64) -> Self {
+        let pool = postgres_pool()
+            .after_connect(move |connection, _| Box::pin(admit_writer(connection, first_number)))
+            .connect_lazy_with(named(options));
+        let location = Location::Postgres(options.clone().into());
+        Self(Arc::new(Shared { pool: Pool::Postgres(pool), location, _temporary: None }))
+    }
+
     async fn migrated(self) -> Result<Self> {
         match schema::migrate(&self, |_| true).await {
             Ok(()) => Ok(self),
@@ -152,11 +161,19 @@ async fn sqlite(folder: &Path, durable: bool) -> sqlx::Result<SqlitePool> {
 }
 
 async fn postgres(options: &PgConnectOptions) -> sqlx::Result<PgPool> {
-    let options = options.clone().application_name("r6dc").disable_statement_logging();
+    let options = named(options);
     // A pool would try again and report a timeout, whatever the cause.
     let first = tokio::time::timeout(PATIENCE, options.connect()).await;
     first.map_err(|_| std::io::Error::from(std::io::ErrorKind::TimedOut))??.close().await?;
-    Ok(PoolOptions::new().max_connections(8).acquire_timeout(QUEUEING).connect_lazy_with(options))
+    Ok(postgres_pool().connect_lazy_with(options))
+}
+
+fn postgres_pool() -> PoolOptions<Postgres> {
+    PoolOptions::new().max_connections(8).acquire_timeout(QUEUEING)
+}
+
+fn named(options: &PgConnectOptions) -> PgConnectOptions {
+    options.clone().application_name("r6dc").disable_statement_logging()
 }
 
 pub(crate) async fn in_time<T>(work: impl Future<Output = sqlx::Result<T>>) -> Result<T> {

@@ -19,20 +19,20 @@
 //! - A table is created after those that it refers to.
 
 pub mod backup;
-mod claim;
 mod database;
 mod error;
 pub mod history;
 mod location;
 mod query;
+mod run;
 mod schema;
 #[cfg(test)]
 mod tests;
 mod value;
 
-pub use claim::Claim;
 pub use database::{Database, Engine, Transaction};
 pub use error::{Error, Result};
 pub use location::{Location, TEST_SERVER};
 pub use query::{Query, Target, sql};
+pub use run::{Lock, Outlook, Run, Tenure};
 pub use value::{FromRow, FromValue, Json, Row, Value};

@@ -73,13 +73,38 @@ async fn a_database_from_a_newer_version_is_refused_untouched() {
 }
 
 #[tokio::test]
-async fn only_one_centre_claims_a_postgres_database() {
+async fn only_one_centre_runs_on_a_postgres_database() {
     let database = Database::for_tests().await;
-    let claim = database.claim().await.unwrap();
-    let refused = matches!(database.claim().await, Err(Error::InUse(_)));
-    assert_eq!(refused, database.engine() == Engine::Postgres);
-    drop(claim);
-    database.claim().await.unwrap();
+    let begin = || crate::Run::begin(database.location().clone());
+    let first = begin().await.unwrap();
+    assert_eq!(matches!(begin().await, Err(Error::InUse(_))), database.engine() == Engine::Postgres);
+    let number = first.first_number();
+    drop(first);
+    assert!(begin().await.unwrap().first_number() >> 32 > number >> 32);
+}
+
+#[tokio::test]
+async fn a_later_run_on_postgres_ends_the_writes_of_an_earlier_one() {
+    let database = Database::for_tests().await;
+    let begin = || crate::Run::begin(database.location().clone());
+    let write = |body| {
+        sql("INSERT INTO settings (network, body) VALUES ('main', $1) ON CONFLICT (network) DO UPDATE SET body = $1").bind(body)
+    };
+    let earlier = begin().await.unwrap();
+    let stale = earlier.database().clone();
+    let mut open = stale.begin().await.unwrap();
+    write("open").run(&mut open).await.unwrap();
+    // The lock goes, as after a freeze, but the connections stay.
+    drop(earlier);
+    if database.engine() == Engine::Sqlite {
+        // The lock on the data folder keeps a later run from beginning.
+        return open.commit().await.unwrap();
+    }
+
+    let later = begin().await.unwrap();
+    write("later").run(later.database()).await.unwrap();
+    assert!(open.commit().await.is_err() && write("stale").run(&stale).await.is_err());
+    assert_eq!(sql("SELECT body FROM settings").one::<String>(&database).await.unwrap(), "later");
 }
 
 #[test]

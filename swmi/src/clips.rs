@@ -18,6 +18,10 @@ pub type Speech = Arc<[i16]>;
 pub struct CodedSpeech(pub(crate) Arc<[VoiceFrame]>);
 
 impl CodedSpeech {
+    pub fn repeat(frame: VoiceFrame, count: usize) -> Self {
+        Self(std::iter::repeat_n(frame, count).collect())
+    }
+
     pub fn new(speech: &[i16]) -> Self {
         let mut encoder = Encoder::new();
         Self(

@@ -48,6 +48,9 @@ pub struct Config {
     pub network: NetworkConfig,
     #[serde(default, rename = "radio")]
     pub radios: Vec<RadioConfig>,
+    /// No base station runs, which saves their work. Every terminal must then be on a line.
+    #[serde(skip)]
+    pub lines_only: bool,
 }
 
 fn loopback<const PORT: u16>() -> SocketAddr {

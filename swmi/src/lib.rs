@@ -28,7 +28,7 @@ pub use self::{
     place::Place,
     radio::{
         Action, CallState, CallStatus, Destination, EmergencyState, RadioError, RadioStatus, ReceivedData,
-        ReceivedMessage, Selection,
+        ReceivedMessage, Selection, Sound,
     },
     recording::record,
     server::{Handle, Server, Stopped, openapi_document},

@@ -5,6 +5,7 @@ mod events;
 mod interface;
 mod loudspeaker;
 mod requests;
+mod sounds;
 mod talker;
 mod trace;
 
@@ -26,6 +27,7 @@ pub use self::interface::{
     Action, CallState, CallStatus, Destination, EmergencyState, RadioError, RadioStatus, ReceivedData,
     ReceivedMessage, Selection,
 };
+pub use self::sounds::Sound;
 use self::{loudspeaker::Loudspeaker, requests::Requests, talker::Talker, trace::Trace};
 use crate::{Bearer, ChannelQuality, Config, EmergencyButton, Place, RadioConfig, Service, wav};
 
@@ -90,6 +92,7 @@ pub(crate) struct Radio {
     data: VecDeque<ReceivedData>,
     display: Display,
     pub trace: Option<Trace>,
+    pub sounds: Option<sounds::Sounds>,
     /// The simulator's notes: the place of its transceiver, and its entry among the deadlines.
     pub transceiver: Option<usize>,
     pub wake_at: Option<Instant>,
@@ -157,6 +160,7 @@ impl Radio {
             data: VecDeque::new(),
             display: Display::default(),
             trace: None,
+            sounds: None,
             transceiver: None,
             wake_at: None,
         }
@@ -361,6 +365,9 @@ impl Radio {
             let Some(command) = self.talker.poll_command(now, reachable && self.reception.is_none()) else {
                 return;
             };
+            if let Command::Speech(frame) = command {
+                self.note_sound(frame, true);
+            }
             if self.terminal.handle_command(now, command).is_err() {
                 self.talker.on_floor_lost();
             }

@@ -27,7 +27,7 @@ use self::{
 };
 use crate::{
     Action, ActiveFault, Config, Fault, FaultError, FaultId, Place, RadioError, RadioStatus, ReceivedData,
-    ReceivedMessage,
+    ReceivedMessage, Sound,
     faults::Faults,
     network::{LinkError, Network, Operation, OperationError, SubscriberStatus},
     radio::Radio,
@@ -69,6 +69,7 @@ pub struct Simulator {
     traffic: Option<Traffic>,
     faults: Faults,
     to_lines: VecDeque<(Tti, Downlink)>,
+    sounds: VecDeque<Sound>,
 }
 
 impl Simulator {
@@ -90,7 +91,7 @@ impl Simulator {
             clock: now,
             head_start: Duration::ZERO,
             next_slot: now,
-            ether: Ether::new(now, &config.network, &mut network),
+            ether: Ether::new(now, config, &mut network),
             network,
             wires: Wires::default(),
             transceivers,
@@ -104,6 +105,7 @@ impl Simulator {
             traffic: None,
             faults: Faults::default(),
             to_lines: VecDeque::new(),
+            sounds: VecDeque::new(),
         };
         // The radios are switched on before the first BCH.
         simulator.radios.keys().copied().collect::<Vec<_>>().into_iter().for_each(|address| {
@@ -111,7 +113,8 @@ impl Simulator {
         });
         simulator.advance(now);
         while simulator.head_start < LONGEST_WARM_UP
-            && !(simulator.ether.slot() % 100 == FIRST_SLOT && simulator.is_ready())
+            && !((simulator.ether.is_empty() || simulator.ether.slot() % 100 == FIRST_SLOT)
+                && simulator.is_ready())
         {
             simulator.head_start += FRAME;
             simulator.advance(now);
@@ -167,6 +170,16 @@ impl Simulator {
             self.radios.values_mut().for_each(|radio| radio.trace = Some(Default::default()));
         }
         self.ether.trace.replace(Vec::new()).unwrap_or_default()
+    }
+
+    /// From now on, [`Self::poll_sound`] must be drained too.
+    pub fn trace_sounds(&mut self) {
+        self.radios.values_mut().for_each(|radio| radio.sounds = Some(Default::default()));
+    }
+
+    /// The next voice frame that a radio spoke or played, unless it was the same as the one before.
+    pub fn poll_sound(&mut self) -> Option<Sound> {
+        self.sounds.pop_front()
     }
 
     /// What a radio has played since the last call, at 8 kHz, without the silence between transmissions.
@@ -302,7 +315,7 @@ impl Simulator {
                 .for_each(|address| self.measure(now, address));
             self.deliver(now);
         }
-        if self.next_slot <= now {
+        if self.next_slot <= now && !self.ether.is_empty() {
             self.next_slot += FRAME;
             self.run_slot(now);
         }
@@ -319,7 +332,7 @@ impl Simulator {
 
     fn next_deadline(&self) -> Option<Instant> {
         earliest([
-            Some(self.next_slot),
+            (!self.ether.is_empty()).then_some(self.next_slot),
             self.network.poll_timeout(),
             self.faults.poll_timeout(),
             self.deadlines.first().map(|(deadline, _)| *deadline),
@@ -350,6 +363,9 @@ impl Simulator {
         }
         if let Some((all, own)) = self.ether.trace.as_mut().zip(radio.trace.as_mut()) {
             all.append(&mut own.names);
+        }
+        if let Some(sounds) = &mut radio.sounds {
+            self.sounds.extend(sounds.noted.drain(..));
         }
         // Each voice frame puts a deadline off. To wake the radio early costs less than to follow that.
         if let Some(deadline) =

@@ -3,23 +3,30 @@
 use std::net::Ipv4Addr;
 
 use axum::http::{Extensions, HeaderMap, Method, StatusCode, header};
-use r6dc_accounts::{Identity, Keyring};
+use r6dc_accounts::Identity;
 use r6dc_service::http::{Problem, presented_token};
 
-use super::forbidden;
+use super::{Guard, forbidden};
 use crate::edge::Client;
 
 const COOKIE: &str = "r6dc_session";
+/// Marks a bearer token that stands for a session. A browser does not send one node's cookie to the other.
+const SESSION_TOKEN: &str = "r6dc_session.";
 const CSRF_HEADER: &str = "x-csrf-token";
 
 pub(super) async fn recognise(
-    keyring: &Keyring,
+    Guard { keyring, paired, .. }: &Guard,
     method: &Method,
     headers: &HeaderMap,
 ) -> Result<Identity, Problem> {
     let unauthorized = |detail| Problem::new(StatusCode::UNAUTHORIZED, detail);
     // A browser never adds a token by itself, so one needs no proof of origin.
     if let Some(token) = presented_token(headers) {
+        let session =
+            token.strip_prefix(SESSION_TOKEN).filter(|_| *paired).and_then(|it| keyring.by_cookie(it));
+        if let Some(identity) = session {
+            return Ok(identity);
+        }
         return keyring.by_token(token).await.ok_or_else(|| unauthorized("the token is not valid"));
     }
     if cookies(headers).next().is_none() {
@@ -58,6 +65,19 @@ pub(crate) fn check_origin(headers: &HeaderMap) -> Result<(), Problem> {
     }
     let detail = "the request comes from a page of another origin; a proxy must pass on the header Host";
     Err(forbidden(detail).with("code", "origin"))
+}
+
+/// The secret of the session that a request shows, in either way.
+pub(crate) fn session_of<'a>(guard: &Guard, headers: &'a HeaderMap) -> Option<&'a str> {
+    let is_valid = |secret: &&str| guard.keyring.by_cookie(secret).is_some();
+    match presented_token(headers) {
+        Some(token) => token.strip_prefix(SESSION_TOKEN).filter(is_valid),
+        None => cookies(headers).find(is_valid),
+    }
+}
+
+pub(crate) fn session_token(secret: &str) -> String {
+    format!("{SESSION_TOKEN}{secret}")
 }
 
 fn cookies(headers: &HeaderMap) -> impl Iterator<Item = &str> {

@@ -15,7 +15,7 @@ use axum::{
 use r6dc_service::http::Problem;
 use tower::ServiceExt;
 
-use super::{Client, Limits, Proxy, Seat, body, limits::is_vital, rate::Rate};
+use super::{Client, Limits, Proxy, Seat, body, limits::is_vital, peer, rate::Rate};
 use crate::metrics::HttpMetrics;
 
 /// `blob:` lets the console play a recording that it has fetched.
@@ -48,6 +48,8 @@ pub(super) struct Front {
     pub router: Router,
     pub limits: Limits,
     pub proxy: Proxy,
+    /// The origin of the other node of a pair.
+    pub peer: Option<String>,
     pub seats: usize,
     pub rate: Mutex<Rate>,
     pub metrics: HttpMetrics,
@@ -59,14 +61,26 @@ impl Front {
         let client = self.proxy.client(peer, request.headers_mut());
         request.extensions_mut().insert(client);
         let seated = seat.take();
-        let mut response = match self.strip_prefix(&mut request) {
-            Some(redirect) => redirect.into_response(),
+        let shared_with = peer::origin_of(&request, self.peer.as_deref());
+        let preflight = shared_with.as_ref().and_then(|_| peer::preflight(&request));
+        let mut response = match preflight
+            .or_else(|| self.strip_prefix(&mut request).map(Redirect::into_response))
+        {
+            Some(response) => response,
             None => self.admit(request, client, seated).await.unwrap_or_else(|excess| self.refuse(excess)),
         };
         let headers = response.headers_mut();
         if !seated {
             headers.insert(header::CONNECTION, HeaderValue::from_static("close"));
             seat.stand();
+        }
+        if let Some(origin) = shared_with {
+            peer::share(headers, origin);
+        }
+        if let Some(policy) =
+            self.peer.as_ref().and_then(|origin| peer::widen(CONTENT_SECURITY_POLICY, origin))
+        {
+            headers.entry(header::CONTENT_SECURITY_POLICY).or_insert(policy);
         }
         for (name, value) in HEADERS {
             headers.entry(name).or_insert(HeaderValue::from_static(value));

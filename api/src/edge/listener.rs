@@ -43,13 +43,15 @@ pub(crate) struct Edge {
     pub identity: Option<Arc<Identity>>,
     pub limits: Limits,
     pub proxy: Proxy,
+    /// The origin of the other node of a pair.
+    pub peer: Option<String>,
     pub metrics: HttpMetrics,
 }
 
 impl Edge {
     /// Serves until `stop`, and then until the requests under way are answered.
     pub async fn serve(self, router: Router, stop: CancellationToken) {
-        let Self { listener, identity, limits, proxy, metrics } = self;
+        let Self { listener, identity, limits, proxy, peer, metrics } = self;
         if let Err(error) = socket2::SockRef::from(&listener).listen(BACKLOG) {
             tracing::debug!("cannot lengthen the queue of new connections: {error}");
         }
@@ -57,7 +59,7 @@ impl Edge {
         let rate = Mutex::new(Rate::new(limits.requests_per_second));
         // Giving it its state builds each route once, and not for each request.
         let router = router.layer(DefaultBodyLimit::disable()).with_state(());
-        let front = Arc::new(Front { router, limits, proxy, seats: seats.count, rate, metrics });
+        let front = Arc::new(Front { router, limits, proxy, peer, seats: seats.count, rate, metrics });
         let tls = identity.as_ref().map(Identity::acceptor);
         let mut tasks = JoinSet::new();
         if let Some(identity) = identity {

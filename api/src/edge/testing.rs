@@ -39,7 +39,7 @@ impl Port {
         let address = listener.local_addr().unwrap();
         let identity = files.map(|files| files.load().unwrap());
         let proxy = Proxy { path_prefix: Some("/dispatch".into()), ..Proxy::default() };
-        let edge = Edge { listener, identity, limits, proxy, metrics: Metrics::new().http };
+        let edge = Edge { listener, identity, limits, proxy, peer: None, metrics: Metrics::new().http };
         tokio::spawn(edge.serve(router, CancellationToken::new()));
         Self { address, tls }
     }

@@ -25,7 +25,8 @@ pub(crate) struct Operation;
 
 #[derive(serde::Serialize, utoipa::ToSchema)]
 struct Health {
-    /// `ok`; or `degraded` from a ready centre that lacks a link or its database.
+    /// `ok`; `degraded` from a ready centre that lacks a link or its database; or `standby` from the node of a pair
+    /// that is not active.
     status: &'static str,
 }
 

@@ -14,9 +14,10 @@ use utoipa::ToSchema;
 use utoipa_axum::{router::OpenApiRouter, routes};
 
 use super::{Centre, accounts::Refused};
+use crate::Peer;
 use crate::auth::{
     Caller,
-    credentials::{check_origin, client, set_cookie},
+    credentials::{check_origin, client, session_of, session_token, set_cookie},
     forbidden,
 };
 
@@ -52,6 +53,19 @@ struct Session {
     grant: Grant,
     /// With the cookie, each request but a GET must carry it in `X-CSRF-Token`. Null for a bearer token.
     csrf_token: Option<String>,
+    /// Only in a session, on a centre that names the other node of its pair.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    #[schema(nullable = false)]
+    standby: Option<Failover>,
+}
+
+/// How a session goes on at the other node.
+#[derive(Serialize, ToSchema)]
+struct Failover {
+    /// The URL of the other node.
+    peer: String,
+    /// A bearer token for either node. It stands for the session, and ends with it.
+    token: String,
 }
 
 #[derive(Serialize, Deserialize)]
@@ -69,9 +83,12 @@ impl utoipa::PartialSchema for Preferences {
     }
 }
 
-fn describe(identity: &Identity) -> Json<Session> {
+fn describe(identity: &Identity, peer: Option<Peer>, secret: Option<&str>) -> Json<Session> {
+    let standby = peer
+        .zip(secret)
+        .map(|(peer, secret)| Failover { peer: peer.to_string(), token: session_token(secret) });
     let (name, grant) = (identity.name().to_owned(), identity.grant().clone());
-    Json(Session { name, kind: identity.kind(), grant, csrf_token: identity.csrf_token() })
+    Json(Session { name, kind: identity.kind(), grant, csrf_token: identity.csrf_token(), standby })
 }
 
 /// Sign in
@@ -83,7 +100,7 @@ fn describe(identity: &Identity) -> Json<Session> {
     responses((status = 200, body = Session)),
 )]
 async fn sign_in(
-    State(Centre { guard, .. }): State<Centre>,
+    State(Centre { guard, peer, .. }): State<Centre>,
     headers: HeaderMap,
     extensions: Extensions,
     JsonBody(offer): JsonBody<SignIn>,
@@ -109,13 +126,17 @@ async fn sign_in(
     let action =
         Caller::new(identity.clone(), client.address).action("POST /session", json!({"status": 200}));
     guard.audit.record(action).await;
-    Ok((set_cookie(Some(&cookie), client), describe(&identity)).into_response())
+    Ok((set_cookie(Some(&cookie), client), describe(&identity, peer, Some(&cookie))).into_response())
 }
 
 /// Read the caller's name, rights and organisations
 #[utoipa::path(get, path = "/session", tag = "Session", responses((status = 200, body = Session)))]
-async fn show(caller: Caller) -> Json<Session> {
-    describe(caller.identity())
+async fn show(
+    State(Centre { guard, peer, .. }): State<Centre>,
+    caller: Caller,
+    headers: HeaderMap,
+) -> Json<Session> {
+    describe(caller.identity(), peer, session_of(&guard, &headers))
 }
 
 /// Sign out
@@ -136,7 +157,7 @@ async fn sign_out(State(centre): State<Centre>, caller: Caller, extensions: Exte
     responses((status = 200, body = Session)),
 )]
 async fn change_password(
-    State(Centre { guard, .. }): State<Centre>,
+    State(Centre { guard, peer, .. }): State<Centre>,
     caller: Caller,
     extensions: Extensions,
     JsonBody(PasswordChange { current, password }): JsonBody<PasswordChange>,
@@ -152,7 +173,7 @@ async fn change_password(
         outcome => outcome?,
     };
     let (cookie, identity) = guard.keyring.open_session(&identity).await?;
-    Ok((set_cookie(Some(&cookie), client), describe(&identity)).into_response())
+    Ok((set_cookie(Some(&cookie), client), describe(&identity, peer, Some(&cookie))).into_response())
 }
 
 /// Read the caller's preferences

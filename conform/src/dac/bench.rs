@@ -116,7 +116,7 @@ impl Bench {
     }
 
     pub fn interface_req(&self, version: Version) -> DcsMessage {
-        DcsMessage::InterfaceReq { version, circuits: Some(self.dps.address) }
+        DcsMessage::InterfaceReq { version, circuits: Some(self.dps.address), epoch: None }
     }
 
     /// A connection on which nothing has been said, and nothing is said unasked.
@@ -295,8 +295,9 @@ impl Bench {
 }
 
 pub async fn interface_ind(link: &Link) -> Outcome<Version> {
-    let version =
-        |message: &_| if let DacMessage::InterfaceInd { version } = message { Some(*version) } else { None };
+    let version = |message: &_| {
+        if let DacMessage::InterfaceInd { version, .. } = message { Some(*version) } else { None }
+    };
     link.expect("DAC_INTERFACE_IND", version).await
 }
 

@@ -5,7 +5,7 @@ use std::{
     time::Instant,
 };
 
-use r6dc_r6::i3::{DacLink, DcsMessage, LinkEvent, ReleaseReason, Version};
+use r6dc_r6::i3::{DacLink, DcsMessage, Epoch, LinkEvent, ReleaseReason, Version};
 
 use super::Dac;
 use crate::outbox::Event;
@@ -16,6 +16,9 @@ use crate::outbox::Event;
 pub enum ConnectError {
     #[error("the DCS at {0} already holds the link, and a DAC serves one DCS")]
     InUse(IpAddr),
+    /// The owner first answers with a DAC_INTERFACE_IND of this version and epoch.
+    #[error("the DCS at {peer} has taken over, with the higher epoch {epoch}")]
+    Outranked { peer: IpAddr, version: Version, epoch: Epoch },
     #[error("the link has been cut on purpose")]
     Cut,
     #[error(transparent)]
@@ -26,6 +29,7 @@ pub enum ConnectError {
 pub(super) struct Link {
     supervision: DacLink,
     peer: IpAddr,
+    epoch: Option<Epoch>,
 }
 
 impl Link {
@@ -49,14 +53,16 @@ impl Link {
 
 impl Dac {
     /// A new connection from `peer` has sent its `first` message. It becomes the link if that negotiates a
-    /// version and no link is up. A refusal changes nothing.
+    /// version, and no link is up or that link has a lower epoch. The owner then closes the former connection.
+    /// A refusal changes nothing.
     pub fn handle_connect(
         &mut self,
         now: Instant,
         peer: IpAddr,
         first: DcsMessage,
     ) -> Result<Version, ConnectError> {
-        let mut link = Link { supervision: DacLink::new(now, self.timers, Version::LATEST), peer };
+        let epoch = if let DcsMessage::InterfaceReq { epoch, .. } = first { epoch } else { None };
+        let mut link = Link { supervision: DacLink::new(now, self.timers, Version::LATEST), peer, epoch };
         let name = first.name();
         link.supervision.handle_message(now, first);
         let Some(version) = link.supervision.version() else {
@@ -66,7 +72,13 @@ impl Dac {
             return Err(ConnectError::Cut);
         }
         if let Some(live) = &self.link {
-            return Err(ConnectError::InUse(live.peer));
+            match live.epoch.zip(epoch) {
+                Some((held, offered)) if offered > held => self.handle_disconnect(now),
+                Some((held, offered)) if offered < held => {
+                    return Err(ConnectError::Outranked { peer: live.peer, version, epoch: held });
+                }
+                _ => return Err(ConnectError::InUse(live.peer)),
+            }
         }
         self.out.version = Some(version);
         self.link = Some(link);

@@ -1,6 +1,6 @@
 //! Activations, and speech from the network (5.10.3).
 
-use r6dc_air::VoiceFrame;
+use r6dc_air::{VoiceFrame, vocoder::Decoder};
 use r6dc_r6::i3::{Cause, DacMessage, Reception};
 use r6dc_tetrapol::{Address, GroupCall};
 
@@ -68,7 +68,7 @@ impl Gate {
         if !self.receiving {
             return;
         }
-        let decoder = self.decoder.get_or_insert_default();
+        let decoder = self.decoder.get_or_insert_with(|| Decoder::of(self.codec));
         let samples = match frame {
             Some(frame) => decoder.decode(&frame),
             None => decoder.conceal(),

@@ -2,7 +2,7 @@
 
 use r6dc_air::terminal::Command;
 use r6dc_r6::i3::{CallReference, Cause, DacMessage, MessageReference, ReferenceType};
-use r6dc_tetrapol::{CallPriority, SystemMode};
+use r6dc_tetrapol::{CallPriority, GroupCall, SystemMode};
 
 use super::{Context, Gate};
 use crate::cause;
@@ -48,6 +48,21 @@ pub(super) struct Transaction {
     pub withdrawn: bool,
 }
 
+/// What a gate is doing. R6 has no way to ask.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Occupation {
+    Unregistered,
+    Free,
+    /// With the first communication of a scan.
+    Group {
+        call: GroupCall,
+        is_pressed: bool,
+    },
+    /// A private call, the fallback channel, or a transaction that is under way.
+    Other,
+}
+
 impl Procedure {
     pub fn is_private(self) -> bool {
         matches!(self, Self::Outgoing | Self::Multiparty | Self::Intrusion | Self::Incoming)
@@ -64,6 +79,17 @@ impl Procedure {
 }
 
 impl Gate {
+    pub fn occupation(&self) -> Occupation {
+        match (self.transaction, self.terminal.selected()) {
+            _ if !self.info.registered => Occupation::Unregistered,
+            (None, None) if self.press.is_none() => Occupation::Free,
+            (Some(Transaction { procedure: Procedure::Group, phase: Phase::Connected, .. }), Some(call)) => {
+                Occupation::Group { call, is_pressed: self.press.is_some() }
+            }
+            _ => Occupation::Other,
+        }
+    }
+
     pub(super) fn check_registered(&self) -> Result<(), Cause> {
         if self.info.registered { Ok(()) } else { Err(Cause::GateDefective) }
     }

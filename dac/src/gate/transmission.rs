@@ -2,7 +2,7 @@
 
 use r6dc_air::{
     terminal::{Command, PttRefusal},
-    vocoder::{FLUSH_FRAMES, SILENCE},
+    vocoder::{Encoder, FLUSH_FRAMES, SILENCE},
 };
 use r6dc_r6::{
     i1::{self, AlawFrame, PttId, PttType, Signals},
@@ -99,7 +99,8 @@ impl Gate {
     pub(super) fn speak(&mut self, cx: &Context, signals: Signals, voice: &AlawFrame) {
         let Some(Press { id, floor: Floor::Granted, .. }) = self.press else { return };
         if !signals.ptt.is_on() || signals.ptt_id == id {
-            let frame = self.encoder.get_or_insert_default().encode(&i1::decode(voice));
+            let frame =
+                self.encoder.get_or_insert_with(|| Encoder::of(self.codec)).encode(&i1::decode(voice));
             self.command(cx, Command::Speech(frame));
         }
     }

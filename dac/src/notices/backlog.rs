@@ -1,6 +1,6 @@
 //! Indications that the DCS may not have had. R6 does not acknowledge them; keeping them is our own design.
 
-use std::collections::VecDeque;
+use std::{collections::VecDeque, sync::Arc};
 
 use r6dc_r6::i3::DacMessage;
 use tracing::warn;
@@ -20,7 +20,7 @@ enum Progress {
 }
 
 #[derive(Debug, Default)]
-pub(super) struct Backlog(VecDeque<(Progress, DacMessage)>);
+pub(super) struct Backlog(VecDeque<(Progress, Arc<DacMessage>)>);
 
 fn send(out: &mut Outbox, message: &DacMessage) -> Progress {
     let is_message = matches!(message, DacMessage::StatusInd { .. });
@@ -38,14 +38,21 @@ impl Backlog {
         {
             warn!("{MOST_KEPT} indications wait for the DCS; dropped the oldest, a {}", lost.name());
         }
-        self.0.push_back((send(out, &message), message));
+        self.0.push_back((send(out, &message), Arc::new(message)));
     }
 
-    pub fn on_keep_alive(&mut self) {
+    pub fn messages(&self) -> impl Iterator<Item = Arc<DacMessage>> {
+        self.0.iter().map(|(_, message)| message.clone())
+    }
+
+    /// Says whether it has let any go.
+    pub fn on_keep_alive(&mut self) -> bool {
+        let before = self.0.len();
         self.0.retain(|(progress, _)| *progress != Progress::Followed);
         for (progress, _) in self.0.iter_mut().filter(|(progress, _)| *progress == Progress::Sent) {
             *progress = Progress::Followed;
         }
+        self.0.len() < before
     }
 
     pub fn retain(&mut self, wanted: impl Fn(&DacMessage) -> bool) {

@@ -2,8 +2,8 @@
 
 use std::{collections::VecDeque, net::SocketAddr, time::Duration};
 
-use futures_util::StreamExt;
-use r6dc_r6::i3::{DacCodec, DcsMessage, ReleaseReason};
+use futures_util::{SinkExt, StreamExt};
+use r6dc_r6::i3::{DacCodec, DacMessage, DcsMessage, ReleaseReason};
 use r6dc_service::tls::{Acceptor, Stream, begins_with_tls};
 use tokio::{
     net::{TcpListener, TcpStream},
@@ -18,6 +18,7 @@ use super::driver::Input;
 /// One more closes the oldest, so that silent connections cannot keep the DCS out.
 const MOST_CANDIDATES: usize = 16;
 const PAUSE_AFTER_ERROR: Duration = Duration::from_millis(500);
+const FAREWELL: Duration = Duration::from_secs(1);
 
 pub(super) type Connection = Framed<Stream, DacCodec>;
 
@@ -58,6 +59,11 @@ pub(super) async fn accept(
         });
         candidates.push_back((peer, AbortOnDropHandle::new(task)));
     }
+}
+
+pub(super) async fn turn_away(mut connection: Connection, answer: DacMessage) {
+    // A DCS that misses the answer connects again.
+    let _ = timeout(FAREWELL, async { connection.send(answer).await.and(connection.close().await) }).await;
 }
 
 async fn first_message(

@@ -20,8 +20,12 @@ use tokio::{
 use tokio_util::task::AbortOnDropHandle;
 use tracing::{info, warn};
 
-use super::{control::Connection, line::Line, pump::pump};
-use crate::{Dac, Event, Fault, FaultError, State, throttle::Throttle};
+use super::{
+    control::{Connection, turn_away},
+    line::Line,
+    pump::pump,
+};
+use crate::{ConnectError, Dac, Event, Fault, FaultError, State, throttle::Throttle};
 
 /// Inputs taken from one queue before the other has its turn.
 const BATCH: usize = 128;
@@ -118,10 +122,21 @@ impl Driver {
             Input::Candidate { peer, connection, first } => {
                 match self.dac.handle_connect(now, peer.ip(), first) {
                     Ok(version) => {
+                        if current.is_some() {
+                            warn!(%peer, "a DCS with a higher epoch takes the I3 link");
+                        }
                         info!(%peer, %version, "the I3 link is up");
                         self.open_link(*connection);
                     }
-                    Err(cause) => self.reject(now, peer, &cause.to_string()),
+                    Err(cause) => {
+                        if let ConnectError::Outranked { version, epoch, .. } = cause {
+                            tokio::spawn(turn_away(
+                                *connection,
+                                DacMessage::InterfaceInd { version, epoch: Some(epoch) },
+                            ));
+                        }
+                        self.reject(now, peer, &cause.to_string());
+                    }
                 }
             }
             Input::Rejected { peer, cause } => self.reject(now, peer, &cause),

@@ -117,9 +117,9 @@ impl Bench {
         let agreed = self.dac.handle_connect(
             self.now,
             HOST,
-            DcsMessage::InterfaceReq { version, circuits: Some(DPS) },
+            DcsMessage::InterfaceReq { version, circuits: Some(DPS), epoch: None },
         )?;
-        assert_eq!(self.dac.poll_message(), Some(DacMessage::InterfaceInd { version: agreed }));
+        assert_eq!(self.dac.poll_message(), Some(DacMessage::InterfaceInd { version: agreed, epoch: None }));
         (self.version, self.keep_alive) = (Some(agreed), Some(self.now + T100));
         self.settle();
         Ok(agreed)
@@ -188,7 +188,10 @@ impl Bench {
                 && self.keep_alive.is_some_and(|due| due <= self.now)
             {
                 self.keep_alive = Some(self.now + T100);
-                self.dac.handle_message(self.now, DcsMessage::InterfaceReq { version, circuits: None });
+                self.dac.handle_message(
+                    self.now,
+                    DcsMessage::InterfaceReq { version, circuits: None, epoch: None },
+                );
             }
             self.settle();
         }

@@ -36,7 +36,7 @@ impl Running {
         let link = Framed::new(TcpStream::connect(server.address()).await.unwrap(), DcsCodec);
         let (faults, stop) = (server.faults(), CancellationToken::new());
         let mut running = Self { link, faults, task: tokio::spawn(server.run(stop.clone())), stop, _network };
-        running.ask(Dcs::InterfaceReq { version: Version::LATEST, circuits: None }).await;
+        running.ask(Dcs::InterfaceReq { version: Version::LATEST, circuits: None, epoch: None }).await;
         running
     }
 

@@ -2,7 +2,7 @@
 
 use std::{collections::BTreeMap, time::Instant};
 
-use r6dc_r6::i3::{BadMessage, DacMessage};
+use r6dc_r6::i3::{BadMessage, DacMessage, DcsMessage, Epoch};
 use tokio::sync::oneshot;
 
 use super::{connection::Outlet, events::EventLog, trace::Tracer};
@@ -17,12 +17,17 @@ pub(super) struct Core {
     pub tracer: Tracer,
     /// The DCS gives every ticket its outcome within a bounded time.
     pub tickets: BTreeMap<Ticket, oneshot::Sender<Result<Outcome, Refusal>>>,
+    /// Only a node of a standby pair has one. The DCS itself knows nothing of other nodes.
+    epoch: Option<Epoch>,
     replies: Vec<Box<dyn FnOnce() + Send>>,
 }
 
 impl Core {
     pub fn new(dcs: Dcs, store: Store) -> Self {
+        // Runs begin at least 2³² apart, so each has a higher epoch than the one before.
+        let epoch = Epoch::try_from(store.first_number() >> 32).ok().filter(|_| store.tenure().is_limited());
         Self {
+            epoch,
             dcs,
             outlets: BTreeMap::new(),
             events: EventLog::new(store.first_number()),
@@ -37,7 +42,14 @@ impl Core {
         match frame {
             Ok(message) => {
                 self.tracer.note(network, Direction::In, message.name(), &message);
-                self.dcs.handle_message(now, network, message);
+                match message {
+                    DacMessage::InterfaceInd { epoch: Some(held), .. }
+                        if self.epoch.is_some_and(|own| own < held) =>
+                    {
+                        self.store.tenure().report_later_run();
+                    }
+                    message => self.dcs.handle_message(now, network, message),
+                }
                 self.collect();
             }
             Err(bad) => {
@@ -67,8 +79,11 @@ impl Core {
         while let Some((network, transmit)) = self.dcs.poll_transmit() {
             match transmit {
                 Transmit::Release { reason } => self.release(&network, &reason),
-                Transmit::Message(message) => {
+                Transmit::Message(mut message) => {
                     let Some(outlet) = self.outlets.get_mut(&network) else { continue };
+                    if let DcsMessage::InterfaceReq { epoch, .. } = &mut message {
+                        *epoch = self.epoch;
+                    }
                     self.tracer.note(&network, Direction::Out, message.name(), &message);
                     if let Err(error) = outlet.push(message) {
                         tracing::error!(%network, "{error}");

@@ -10,19 +10,13 @@ use serde::{Serialize, de::DeserializeOwned};
 use super::{Changes, Record, events};
 use crate::{CallState, CallView, CauseView, MessageView, Saved, Traffic};
 
-/// Numbers set aside for each run, in case the wall clock stands behind at the next.
-const NUMBERS_PER_RUN: i64 = 1 << 32;
 /// How many received messages the DCS is given at its start, to know them if the DAC repeats them.
 const RECALLED: i64 = 1024;
 
-pub(super) async fn start_run(database: &Database) -> Result<(i64, Saved)> {
-    let now = Timestamp::now();
-    close_calls(database, now).await?;
-    // Starting from the clock keeps numbers apart even when the database is replaced.
-    let last: Option<i64> = sql("SELECT max(first_number) FROM runs").one(database).await?;
-    let first_number = now.as_microsecond().max(last.unwrap_or(0) + NUMBERS_PER_RUN);
-    sql("INSERT INTO runs (first_number) VALUES ($1)").bind(first_number).run(database).await?;
-    Ok((first_number, saved(database).await?))
+/// Closes the calls that the last run left open, and gives what goes on.
+pub(super) async fn recover(database: &Database) -> Result<Saved> {
+    close_calls(database, Timestamp::now()).await?;
+    saved(database).await
 }
 
 /// All or nothing.

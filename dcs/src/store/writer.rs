@@ -4,7 +4,7 @@ use std::{sync::Arc, time::Duration};
 
 use tokio_util::sync::CancellationToken;
 
-use super::{Progress, Store, database, events};
+use super::{FolderLock, Progress, Store, database, events};
 
 /// How long events and changes to calls are gathered for one write. Every other change is written at once.
 const GATHER: Duration = Duration::from_millis(100);
@@ -39,7 +39,7 @@ impl Store {
         };
         let ended = async {
             outcome?;
-            events::end_run(&self.0.database, self.0.first_number).await
+            events::end_run(&self.0.database, self.first_number()).await
         };
         if let Err(error) = ended.await {
             tracing::error!("the latest changes may be lost: {error}");
@@ -48,13 +48,9 @@ impl Store {
     }
 
     pub(super) async fn close(&self) {
-        self.0.database.close().await;
-        let claim = self.memory().claim.take();
-        if let Some(claim) = claim {
-            claim.release().await;
-        }
+        self.0.run.end().await;
         // Closing the file would unlock it too, but a clone of the store may keep it open.
-        let _ = self.0.lock.unlock();
+        self.0.folder.iter().for_each(FolderLock::release);
     }
 
     async fn due(&self) {

@@ -102,7 +102,7 @@ fn each_network_has_its_own_link_and_channels() {
     for network in ["north".into(), "south".into()] {
         dcs.handle_connected(now, &network, Ipv4Addr::LOCALHOST.into());
         assert_eq!(dcs.poll_transmit().unwrap().0, network);
-        dcs.handle_message(now, &network, In::InterfaceInd { version: Version::LATEST });
+        dcs.handle_message(now, &network, In::InterfaceInd { version: Version::LATEST, epoch: None });
         while let Some((_, transmit)) = dcs.poll_transmit() {
             if let Transmit::Message(Out::ConfigurationReq { query }) = transmit {
                 let objects = objects(query.class, 0);

@@ -256,7 +256,7 @@ impl Rig {
     fn answer(&mut self, message: Out) -> Option<In> {
         match message {
             _ if message.name() == self.deaf_to => {}
-            Out::InterfaceReq { version, .. } => return Some(In::InterfaceInd { version }),
+            Out::InterfaceReq { version, .. } => return Some(In::InterfaceInd { version, epoch: None }),
             Out::SortedListReq { class: ListClass::Talkgroup, .. } => return Some(list(&[101, 102, 103])),
             Out::SortedListReq { .. } => return None,
             Out::ConfigurationReq { query } => {

@@ -6,6 +6,7 @@ use std::net::{IpAddr, Ipv4Addr, Ipv6Addr, SocketAddr, UdpSocket};
 use socket2::SockRef;
 
 use crate::Datagram;
+use crate::handle::Permit;
 
 /// Holds a thousand circuits' packets through a stall of a quarter second. The system may grant less.
 const SOCKET_BUFFER: usize = 4 << 20;
@@ -23,6 +24,7 @@ fn prepare(socket: UdpSocket) -> io::Result<UdpSocket> {
 
 pub(super) struct Sockets {
     pub circuits: UdpSocket,
+    pub permit: Permit,
     /// For IPv4 and IPv6, opened on first use. Packets that queue for a dead receiver then take no room from
     /// the circuits, and receivers need not be on the gates' network.
     outside: [Option<UdpSocket>; 2],
@@ -30,20 +32,29 @@ pub(super) struct Sockets {
 
 impl Sockets {
     pub fn new(circuits: UdpSocket) -> io::Result<Self> {
-        Ok(Self { circuits: prepare(circuits)?, outside: [None, None] })
+        Ok(Self { circuits: prepare(circuits)?, permit: Box::new(|| true), outside: [None, None] })
     }
 
     pub fn send_to_gates(&self, datagrams: &[Datagram], mut failed: impl FnMut(SocketAddr, io::Error)) {
-        send_all(&self.circuits, datagrams, &mut failed);
+        if self.may_send(datagrams) {
+            send_all(&self.circuits, datagrams, &mut failed);
+        }
     }
 
     pub fn send_outside(&mut self, datagrams: &[Datagram], mut failed: impl FnMut(SocketAddr, io::Error)) {
+        if !self.may_send(datagrams) {
+            return;
+        }
         for run in datagrams.chunk_by(|one, next| one.to.is_ipv6() == next.to.is_ipv6()) {
             match self.outside(run[0].to) {
                 Ok(socket) => send_all(socket, run, &mut failed),
                 Err(error) => failed(run[0].to, error),
             }
         }
+    }
+
+    fn may_send(&self, datagrams: &[Datagram]) -> bool {
+        !datagrams.is_empty() && (self.permit)()
     }
 
     fn outside(&mut self, to: SocketAddr) -> io::Result<&UdpSocket> {

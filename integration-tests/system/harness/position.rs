@@ -45,10 +45,25 @@ impl Position {
 
     /// Speaks from the moment of the permit, and lets go with the last frame.
     pub async fn say(&mut self, channel: &str, clip: &Clip) {
+        self.take_floor(channel).await;
+        self.speak(&clip.samples).await;
+        self.let_go(channel).await;
+    }
+
+    pub async fn let_go(&mut self, channel: &str) {
+        self.send(json!({"type": "ptt", "channel": channel, "on": false})).await;
+        self.receives(json!({"type": "floor", "channel": channel, "state": "released"})).await;
+    }
+
+    pub async fn take_floor(&mut self, channel: &str) {
         self.send(json!({"type": "ptt", "channel": channel, "on": true})).await;
         self.receives(json!({"type": "floor", "channel": channel, "state": "granted"})).await;
+    }
+
+    /// In real time.
+    pub async fn speak(&mut self, speech: &[i16]) {
         let mut clock = time::interval(Duration::from_millis(20));
-        for samples in clip.samples.chunks(FRAME_SAMPLES) {
+        for samples in speech.chunks(FRAME_SAMPLES) {
             let mut frame = self.frames_sent.to_le_bytes().to_vec();
             frame.extend(samples.iter().flat_map(|sample| sample.to_le_bytes()));
             frame.resize(4 + 2 * FRAME_SAMPLES, 0);
@@ -56,8 +71,6 @@ impl Position {
             clock.tick().await;
             self.socket.send(Message::binary(frame)).await.unwrap();
         }
-        self.send(json!({"type": "ptt", "channel": channel, "on": false})).await;
-        self.receives(json!({"type": "floor", "channel": channel, "state": "released"})).await;
     }
 
     /// Waits until the selected channels have played the whole clip, and gives all that they played.

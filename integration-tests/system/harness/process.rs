@@ -60,14 +60,22 @@ impl Process {
 
     /// Sends a signal such as `INT`, and waits for a clean exit.
     pub async fn stop(self, signal: &str) {
-        let kill = format!("kill -s {signal} {}", self.child.id());
-        assert!(Command::new("sh").args(["-c", &kill]).status().unwrap().success());
+        self.signal(signal);
         self.succeeds().await;
+    }
+
+    pub fn signal(&self, name: &str) {
+        signal(&self.child, name);
     }
 
     async fn exit(&mut self) -> ExitStatus {
         eventually("the exit", async || self.child.try_wait().unwrap().ok_or("it still runs".into())).await
     }
+}
+
+pub(super) fn signal(child: &Child, name: &str) {
+    let kill = format!("kill -s {name} {}", child.id());
+    assert!(Command::new("sh").args(["-c", &kill]).status().unwrap().success());
 }
 
 impl Drop for Process {

@@ -21,6 +21,8 @@ enum Port {
     Simulator,
     I3,
     Console,
+    SecondConsole,
+    Database,
     CentreRtp,
     FirstGateRtp,
 }
@@ -192,6 +194,11 @@ impl System {
     /// The main TCP port of a part.
     pub fn address(&self, part: Part) -> SocketAddr {
         self.ports.get([Port::Lines, Port::I3, Port::Console][part as usize])
+    }
+
+    /// Free ports for a second centre and for a database.
+    pub fn spare_addresses(&self) -> [SocketAddr; 2] {
+        [Port::SecondConsole, Port::Database].map(|port| self.ports.get(port))
     }
 
     pub fn tcp_servers(&self) -> [SocketAddr; 4] {

@@ -4,8 +4,9 @@ use r6dc_tetrapol::{Address, CallPriority, CellId, GroupCall, OpenChannelId, Org
 use serde::Serialize;
 
 use super::{
-    CallReference, Cause, ConfigObject, ConfigQuery, DefaultCall, GateId, HandlerId, ListClass, ListEntry,
-    MessageReference, Reception, ReferenceType, Serial, Signalling, StatusContent, TrunkId, Version,
+    CallReference, Cause, ConfigObject, ConfigQuery, DefaultCall, Epoch, GateId, HandlerId, ListClass,
+    ListEntry, MessageReference, Reception, ReferenceType, Serial, Signalling, StatusContent, TrunkId,
+    Version,
 };
 
 /// A message from the network's side. Each variant is the specification's name without `DAC_`.
@@ -13,8 +14,8 @@ use super::{
 #[serde(untagged)]
 #[non_exhaustive]
 pub enum DacMessage {
-    /// 5.5.1, 5.5.2
-    InterfaceInd { version: Version },
+    /// 5.5.1, 5.5.2. `epoch` is our own: it turns a DCS away, and names the higher epoch that holds the link.
+    InterfaceInd { version: Version, epoch: Option<Epoch> },
     /// 5.5.3. An answer echoes its `query` (for an update: the gates under the trunk); a spontaneous change has none.
     ConfigurationInd { query: Option<ConfigQuery>, objects: Vec<ConfigObject> },
     /// 5.5.3.1, 5.5.3.2: a refusal.

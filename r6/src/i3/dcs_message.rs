@@ -9,8 +9,8 @@ use r6dc_tetrapol::{
 use serde::Serialize;
 
 use super::{
-    CallReference, ConfigQuery, DefaultCall, GateId, ListClass, MessageReference, Recipient, StatusContent,
-    Tone, TrunkId, Version,
+    CallReference, ConfigQuery, DefaultCall, Epoch, GateId, ListClass, MessageReference, Recipient,
+    StatusContent, Tone, TrunkId, Version,
 };
 
 /// A message from the centre. Each variant is the specification's name without `DCS_`.
@@ -19,8 +19,8 @@ use super::{
 #[non_exhaustive]
 pub enum DcsMessage {
     /// 5.5.1, 5.5.2. `circuits` is our own: the DPS's end of every R6-I1 circuit. An unspecified IP
-    /// address stands for that of the DCS.
-    InterfaceReq { version: Version, circuits: Option<SocketAddr> },
+    /// address stands for that of the DCS. `epoch` is our own too: a higher one takes the link from a lower.
+    InterfaceReq { version: Version, circuits: Option<SocketAddr>, epoch: Option<Epoch> },
     /// 5.5.3.1
     ConfigurationReq { query: ConfigQuery },
     /// 5.5.3.2: moves radio gates to a trunk.

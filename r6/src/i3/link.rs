@@ -142,7 +142,7 @@ impl DcsLink {
 
     /// Gives back a message that is not the link's own, while the link is up.
     pub fn handle_message(&mut self, now: Instant, message: DacMessage) -> Option<DacMessage> {
-        let DacMessage::InterfaceInd { version } = message else {
+        let DacMessage::InterfaceInd { version, .. } = message else {
             return self.link.admits(message.name()).then_some(message);
         };
         if self.link.agree(version, self.preferred)
@@ -181,7 +181,7 @@ impl DcsLink {
 
     fn ask(&mut self, now: Instant) {
         let version = self.version().unwrap_or(self.preferred);
-        self.request = Some(DcsMessage::InterfaceReq { version, circuits: self.circuits });
+        self.request = Some(DcsMessage::InterfaceReq { version, circuits: self.circuits, epoch: None });
         self.asked = Some(now);
         self.link.deadline = now + self.timers.t102;
     }
@@ -206,7 +206,7 @@ impl DacLink {
 
     /// Gives back a message that is not the link's own, while the link is up.
     pub fn handle_message(&mut self, now: Instant, message: DcsMessage) -> Option<DcsMessage> {
-        let DcsMessage::InterfaceReq { version, circuits } = message else {
+        let DcsMessage::InterfaceReq { version, circuits, .. } = message else {
             return self.link.admits(message.name()).then_some(message);
         };
         // 5.3 would let a DAC release a newer DCS; 5.5.1 has it offer its own highest version instead.
@@ -226,7 +226,7 @@ impl DacLink {
 
     pub fn poll_transmit(&mut self) -> Option<DacMessage> {
         self.answers_owed = self.answers_owed.checked_sub(1)?;
-        self.version().map(|version| DacMessage::InterfaceInd { version })
+        self.version().map(|version| DacMessage::InterfaceInd { version, epoch: None })
     }
 
     pub fn poll_timeout(&self) -> Option<Instant> {

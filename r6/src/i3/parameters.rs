@@ -38,6 +38,11 @@ ranged_id!(
     Serial(u32), "a serial", 0..=0xffff_ffff
 );
 
+ranged_id!(
+    /// Our own: rises each time that a node of a standby pair becomes the active one.
+    Epoch(u32), "an epoch", 0..=0xffff_ffff
+);
+
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize)]
 #[serde(rename_all = "snake_case")]
 pub enum ReferenceType {

@@ -1,6 +1,6 @@
 //! The `[[step]]` tables.
 
-use std::{fs, path::Path, time::Duration};
+use std::time::Duration;
 
 use r6dc_service::Seconds;
 use r6dc_swmi::{Action, CodedSpeech, Fault, network::Operation, wav};
@@ -9,7 +9,7 @@ use serde::Deserialize;
 use serde_json::{Value, json};
 use toml::Spanned;
 
-use super::{Scenario, ScenarioError, Source};
+use super::{Scenario, ScenarioError, Source, Wavs};
 
 #[derive(Debug)]
 pub(crate) struct Step {
@@ -55,7 +55,7 @@ pub(super) fn read(
     table: Spanned<StepTable>,
     source: &Source,
     scenario: &Scenario,
-    folder: &Path,
+    wavs: &Wavs,
 ) -> Result<Step, ScenarioError> {
     let (span, table) = (table.span(), table.into_inner());
     let at = source.moment(&table.at, scenario.length)?;
@@ -69,7 +69,7 @@ pub(super) fn read(
             let (place, body) =
                 with.map_or((button.span(), json!({})), |with| (with.span(), with.into_inner()));
             let actions = if name == "talk" {
-                Some(talk(body, address, scenario, folder))
+                Some(talk(body, address, scenario, wavs))
             } else {
                 Action::parse(name, body)
             };
@@ -99,11 +99,10 @@ pub(super) fn read(
     Ok(Step { at, line: source.line(&span), summary, deed })
 }
 
-fn talk(body: Value, address: Address, scenario: &Scenario, folder: &Path) -> Result<Vec<Action>, String> {
+fn talk(body: Value, address: Address, scenario: &Scenario, wavs: &Wavs) -> Result<Vec<Action>, String> {
     let speech = match Talk::deserialize(body).map_err(|error| error.to_string())? {
         Talk { wav: Some(name), clip: None } => {
-            let file =
-                fs::read(folder.join(&name)).map_err(|error| format!("cannot read {name}: {error}"))?;
+            let file = wavs(&name).map_err(|error| format!("cannot read {name}: {error}"))?;
             CodedSpeech::new(&wav::read(&file).map_err(|error| format!("{name}: {error}"))?)
         }
         Talk { wav: None, clip } => {

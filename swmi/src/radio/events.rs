@@ -75,6 +75,7 @@ impl Radio {
             Event::Voice(frame) => {
                 self.reception.get_or_insert_default().frames += 1;
                 self.loudspeaker.play(frame);
+                frame.into_iter().for_each(|frame| self.note_sound(frame, false));
             }
             Event::ReceiveEnded => {
                 self.loudspeaker.end_transmission();

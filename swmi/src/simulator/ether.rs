@@ -11,7 +11,10 @@ use r6dc_air::{
 };
 use r6dc_tetrapol::{Address, CellId};
 
-use crate::network::{LinkError, Network, NetworkConfig};
+use crate::{
+    Config,
+    network::{LinkError, Network},
+};
 
 /// A transmitter that skips fewer slots than this is still in the same transmission.
 const KEY_GAP: u64 = 3;
@@ -50,7 +53,8 @@ struct Site {
 }
 
 impl Ether {
-    pub fn new(now: Instant, config: &NetworkConfig, network: &mut Network) -> Self {
+    pub fn new(now: Instant, config: &Config, network: &mut Network) -> Self {
+        let (has_stations, config) = (!config.lines_only, &config.network);
         let site = |id: SiteId| {
             let own = network.open_station(now, id.0)?;
             let station = BaseStation::new(config.band, config.radio_timers);
@@ -59,7 +63,7 @@ impl Ether {
         let sites: BTreeMap<_, _> = config
             .cells
             .iter()
-            .filter(|cell| cell.has_control_channel())
+            .filter(|cell| has_stations && cell.has_control_channel())
             .flat_map(|cell| (0..=cell.extended_control_channels).map(|channel| (cell.id, channel)))
             .filter_map(site)
             .collect();
@@ -75,6 +79,10 @@ impl Ether {
 
     pub fn sites(&self) -> Vec<SiteId> {
         self.sites.keys().copied().collect()
+    }
+
+    pub fn is_empty(&self) -> bool {
+        self.sites.is_empty()
     }
 
     pub fn slot(&self) -> u64 {

@@ -1,5 +1,6 @@
 import createClient from "openapi-fetch";
 import { common } from "../ui/strings";
+import { nodes } from "./nodes";
 import type { paths } from "./schema";
 import type { Page } from "./types";
 
@@ -26,10 +27,22 @@ export class ApiError extends Error {
   }
 }
 
+/** The request as the node in use needs it. */
+async function addressed(request: Request) {
+  if (nodes.token === null) {
+    if (credentials.csrf !== null) request.headers.set("x-csrf-token", credentials.csrf);
+    return request;
+  }
+  const { url, method, headers, signal } = request;
+  headers.set("authorization", `Bearer ${nodes.token}`);
+  const body = ["GET", "HEAD"].includes(method) ? null : await request.blob();
+  return new Request(nodes.resolve(url), { method, headers, signal, body });
+}
+
 /** One exchange, with no second thoughts about the session. */
 export async function exchange(request: Request) {
-  if (credentials.csrf !== null) request.headers.set("x-csrf-token", credentials.csrf);
-  const response = await fetch(request, { cache: "no-store" }).catch(() => {
+  const signal = AbortSignal.any([request.signal, nodes.left]);
+  const response = await fetch(await addressed(request), { cache: "no-store", signal }).catch(() => {
     throw new ApiError(common.unreachable, 0);
   });
   if (response.ok) return response;

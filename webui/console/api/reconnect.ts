@@ -1,3 +1,5 @@
+import { nodes } from "./nodes";
+
 /** The centre sends a heartbeat every second; this much silence is a dead link. */
 const SILENCE_MS = 2300;
 /** Lets messages that queued up behind a busy page be read before the link is given up. */
@@ -30,7 +32,7 @@ export async function keepConnected(stop: AbortSignal, attempt: Attempt, onDown:
     stop.removeEventListener("abort", abort);
     abort();
     if (running()) onDown();
-    await new Promise((resolve) => setTimeout(resolve, retryMs));
+    await Promise.all([new Promise((resolve) => setTimeout(resolve, retryMs)), running() && nodes.findActive()]);
     retryMs = Math.min(retryMs * 2, LAST_RETRY_MS);
   }
 }

@@ -1,4 +1,6 @@
 import { createStore } from "zustand";
+import { apiUrl, request } from "../api/client";
+import { nodes } from "../api/nodes";
 
 export interface PlayerState {
   /** The caller's name for what is loaded. */
@@ -17,6 +19,7 @@ const IDLE = { key: null, playing: false, seconds: 0, duration: 0 };
 export class Player {
   readonly state = createStore<PlayerState>(() => ({ ...IDLE, speed: 1 }));
   private current?: { element: HTMLAudioElement; finish: (outcome: Outcome) => void };
+  private fetching?: Promise<Blob>;
 
   constructor(private readonly sinkId: () => string) {}
 
@@ -54,6 +57,16 @@ export class Player {
     });
   }
 
+  /** Plays what the API has at `path`. An audio element cannot show a token, so with one the whole is fetched first. */
+  async playFromCentre(key: string, path: string): Promise<Outcome> {
+    if (nodes.token === null) return this.play({ key, url: apiUrl(path) });
+    this.stop();
+    const fetching = (this.fetching = request(path).then((answer) => answer.blob()));
+    const wav = await fetching.catch(() => null);
+    if (this.fetching !== fetching) return "stopped";
+    return wav ? this.playBlob(key, wav) : "failed";
+  }
+
   /** Plays what is in memory. */
   async playBlob(key: string, wav: Blob) {
     const url = URL.createObjectURL(wav);
@@ -89,6 +102,7 @@ export class Player {
   }
 
   stop() {
+    this.fetching = undefined;
     this.current?.finish("stopped");
   }
 }

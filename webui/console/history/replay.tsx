@@ -1,6 +1,6 @@
 import { Download, Play, Square } from "lucide-react";
 import { useStore } from "zustand";
-import { apiUrl, download } from "../api/client";
+import { download } from "../api/client";
 import { useDesk } from "../app/context";
 import { useRight } from "../session/session";
 import { IconButton } from "../ui/Button";
@@ -14,7 +14,7 @@ export function useReplay(id: string) {
   const playing = useStore(player.state, ({ key }) => key === id);
   const toggle = async () => {
     if (playing) player.stop();
-    else if ((await player.play({ key: id, url: apiUrl(audioOf(id)) })) === "failed") toast(text.unplayable);
+    else if ((await player.playFromCentre(id, audioOf(id))) === "failed") toast(text.unplayable);
   };
   return { playing, toggle: () => void toggle() };
 }

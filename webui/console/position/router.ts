@@ -31,6 +31,8 @@ export class Router {
 
   constructor(private readonly ports: RouterPorts) {
     ports.centre.subscribe((now, before) => {
+      // A centre that has just started refuses the channels that it has yet to learn, so all are asked for again.
+      if (now.epoch !== before.epoch && this.sent) this.sent = SILENT;
       if (now.channels === before.channels && now.calls === before.calls && now.intercoms === before.intercoms) return;
       // An id may be used again, and the new channel must not take the talk key by itself.
       this.passing = only(this.passing, (id) => exists(now, id) || !exists(before, id));

@@ -1,5 +1,6 @@
 import { createStore } from "zustand";
 import { apiUrl } from "../api/client";
+import { nodes } from "../api/nodes";
 import { keepConnected } from "../api/reconnect";
 import { decodeFrame, encodeFrame, type Sides } from "../audio/frames";
 import type { Link } from "../centre/centre";
@@ -39,9 +40,9 @@ export class PositionSocket {
   }
 
   private connect(signal: AbortSignal, alive: () => void) {
-    const url = apiUrl("position");
+    const url = new URL(nodes.resolve(apiUrl("position").href));
     url.protocol = url.protocol.replace("http", "ws");
-    const socket = (this.socket = new WebSocket(url, "r6dc"));
+    const socket = (this.socket = new WebSocket(url, nodes.token === null ? "r6dc" : ["r6dc", `bearer.${nodes.token}`]));
     socket.binaryType = "arraybuffer";
     socket.onmessage = ({ data }: MessageEvent<string | ArrayBuffer>) => {
       alive();

@@ -1,5 +1,6 @@
 import { createStore, useStore } from "zustand";
 import { api, ApiError, apiUrl, body, credentials, exchange } from "../api/client";
+import { nodes } from "../api/nodes";
 import type { Right, Schemas } from "../api/types";
 import { reasonOf } from "../ui/toasts";
 import { text } from "./strings";
@@ -32,10 +33,11 @@ const isRefusal = (error: unknown) => error instanceof ApiError && error.status 
 function admit(user: User) {
   const { user: before, stage } = session.getState();
   if (stage === "ended" || (before && before.name !== user.name)) {
-    location.reload();
+    nodes.reopen();
     return false;
   }
   credentials.csrf = user.csrf_token ?? null;
+  nodes.learn(user.standby);
   session.setState({ user, stage: "fresh", refusal: null });
   return true;
 }
@@ -49,7 +51,11 @@ export async function renewSession() {
   try {
     return admit(await ask());
   } catch (error) {
-    if (isRefusal(error)) session.setState({ user: null, stage: "ended" });
+    if (!isRefusal(error)) return false;
+    session.setState({ user: null, stage: "ended" });
+    nodes.learn(undefined);
+    // A node lets only its own pages sign in.
+    if (nodes.isAway) nodes.reopen();
     return false;
   }
 }
@@ -76,7 +82,7 @@ export async function changePassword(current: string, password: string) {
 
 export async function signOut() {
   await body(api.DELETE("/session"));
-  location.reload();
+  nodes.reopen();
 }
 
 /** Goes on with the browser's session, if it has one. */

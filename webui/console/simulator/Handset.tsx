@@ -1,6 +1,5 @@
 import { Hand, Mic, Phone, PhoneOff, Send, Siren, Volume2 } from "lucide-react";
 import { useEffect, useRef, useState } from "react";
-import { apiUrl } from "../api/client";
 import { useDesk } from "../app/context";
 import { Badge } from "../ui/Badge";
 import { Button } from "../ui/Button";
@@ -17,7 +16,7 @@ export function Handset({ radio }: { radio: Radio }) {
   const sendDraft = async () => {
     if (await send(`${path}/message`, /^\d+$/.test(draft) ? { status: Number(draft) } : { text: draft })) setDraft("");
   };
-  const playHeard = () => void player.play({ key: path, url: apiUrl(`simulator${path}/heard?at=${Date.now()}`) });
+  const playHeard = () => void player.playFromCentre(path, `simulator${path}/heard?at=${Date.now()}`);
   return (
     <>
       <div className="row wrap simulator-state" role="status">

@@ -70,7 +70,9 @@ fn answers(request: DcsMessage, circuit: SocketAddr) -> Vec<DacMessage> {
     let end = |reference, cause| DacMessage::End { gate: Some(gate), reference, cause, request: None };
     let begin = DacMessage::CallReference { gate, reference, reference_type: ReferenceType::New };
     match request {
-        DcsMessage::InterfaceReq { version, circuits: Some(_) } => vec![DacMessage::InterfaceInd { version }],
+        DcsMessage::InterfaceReq { version, circuits: Some(_), .. } => {
+            vec![DacMessage::InterfaceInd { version, epoch: None }]
+        }
         DcsMessage::ConfigurationReq { query } => {
             vec![DacMessage::ConfigurationInd {
                 query: Some(query),

@@ -64,8 +64,14 @@ async fn receiver(files: ServerFiles) -> (String, mpsc::UnboundedReceiver<Post>)
     let listener = TcpListener::bind("127.0.0.1:0").await.unwrap();
     let url = format!("https://{}/events?site=1", listener.local_addr().unwrap());
     let (limits, proxy) = Default::default();
-    let edge =
-        Edge { listener, identity: Some(files.load().unwrap()), limits, proxy, metrics: Metrics::new().http };
+    let edge = Edge {
+        listener,
+        identity: Some(files.load().unwrap()),
+        limits,
+        proxy,
+        peer: None,
+        metrics: Metrics::new().http,
+    };
     tokio::spawn(edge.serve(Router::new().fallback(take), CancellationToken::new()));
     (url, received)
 }

@@ -79,7 +79,9 @@ async fn adopts_an_older_version_or_releases(b: &mut Bench) -> Outcome {
 }
 
 async fn releases_on_a_version_that_it_did_not_offer(b: &mut Bench) -> Outcome {
-    b.dac.on("DCS_INTERFACE_REQ", |dac, _| dac.send(DacMessage::InterfaceInd { version: Version::MAX }));
+    b.dac.on("DCS_INTERFACE_REQ", |dac, _| {
+        dac.send(DacMessage::InterfaceInd { version: Version::MAX, epoch: None })
+    });
     b.negotiate().await?;
     b.expect_release("after an unknown version").await?;
     // A DCS that went on would be released too, but for our silence.

@@ -82,7 +82,7 @@ impl Dac {
         match *request {
             DcsMessage::InterfaceReq { version, .. } => {
                 let version = *self.version.insert(version.min(self.highest_version));
-                self.send(DacMessage::InterfaceInd { version });
+                self.send(DacMessage::InterfaceInd { version, epoch: None });
             }
             DcsMessage::ConfigurationReq { query } => match self.objects(query) {
                 Some(objects) => self.send(DacMessage::ConfigurationInd { query: Some(query), objects }),

@@ -125,14 +125,17 @@ fn a_version_that_cannot_be_managed_releases_the_link() {
     assert_eq!(pair.events(), [LinkEvent::Released(ReleaseReason::UnsupportedVersion(version(0)))]);
 
     let mut pair = Pair::new(2, 3);
-    pair.dcs.handle_message(pair.now, DacMessage::InterfaceInd { version: version(3) });
+    pair.dcs.handle_message(pair.now, DacMessage::InterfaceInd { version: version(3), epoch: None });
     assert_eq!(pair.events(), [LinkEvent::Released(ReleaseReason::UnsupportedVersion(version(3)))]);
 }
 
 #[test]
 fn the_version_cannot_change_on_a_live_link() {
     let mut pair = Pair::negotiated();
-    pair.dac.handle_message(pair.now, DcsMessage::InterfaceReq { version: version(1), circuits: None });
+    pair.dac.handle_message(
+        pair.now,
+        DcsMessage::InterfaceReq { version: version(1), circuits: None, epoch: None },
+    );
     let changed = ReleaseReason::VersionChanged { agreed: version(3), now: version(1) };
     assert_eq!((pair.events(), pair.dac.poll_transmit()), (vec![LinkEvent::Released(changed)], None));
 }
@@ -140,6 +143,9 @@ fn the_version_cannot_change_on_a_live_link() {
 #[test]
 fn a_slow_answer_does_not_delay_the_next_request() {
     let Pair { now, mut dcs, .. } = Pair::new(3, 3);
-    dcs.handle_message(now + Seconds::from_millis(2_900), DacMessage::InterfaceInd { version: version(3) });
+    dcs.handle_message(
+        now + Seconds::from_millis(2_900),
+        DacMessage::InterfaceInd { version: version(3), epoch: None },
+    );
     assert_eq!(dcs.poll_timeout(), Some(now + LinkTimers::default().t100));
 }

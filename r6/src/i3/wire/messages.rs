@@ -92,7 +92,7 @@ macro_rules! messages {
 
 messages! {
     DcsMessage {
-        0x01 "DCS_INTERFACE_REQ" InterfaceReq { 3 version, 4 circuits }
+        0x01 "DCS_INTERFACE_REQ" InterfaceReq { 3 version, 4 circuits, 5 epoch }
         0x02 "DCS_CONFIGURATION_REQ" ConfigurationReq { 3 query }
         0x03 "DCS_CONFIGURATION_UPDATE_REQ" ConfigurationUpdateReq { 3 trunk, 4 gates }
         0x04 "DCS_AG_RESET" AgReset { 1 gate }
@@ -129,7 +129,7 @@ messages! {
         }
     }
     DacMessage {
-        0x81 "DAC_INTERFACE_IND" InterfaceInd { 3 version }
+        0x81 "DAC_INTERFACE_IND" InterfaceInd { 3 version, 4 epoch }
         0x82 "DAC_CONFIGURATION_IND" ConfigurationInd { 3 query, 4 objects }
         0x83 "DAC_CONFIGURATION_ACK" ConfigurationAck { 3 cause }
         0x84 "DAC_CIPHERING_MODE" CipheringMode { 1 gate, 2 reference, 3 encrypted, 4 manual_key }

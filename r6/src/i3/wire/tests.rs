@@ -44,8 +44,11 @@ fn codes_and_tags_are_distinct_and_tags_1_and_2_are_reserved() {
 
 #[test]
 fn known_bytes() {
-    let request =
-        DcsMessage::InterfaceReq { version: Version::LATEST, circuits: "10.0.0.1:5004".parse().ok() };
+    let request = DcsMessage::InterfaceReq {
+        version: Version::LATEST,
+        circuits: "10.0.0.1:5004".parse().ok(),
+        epoch: None,
+    };
     assert_eq!(encoded(DcsCodec, request), bytes("0000000e 01  03 0001 03  04 0006 0a000001 138c"));
 
     let talkgroup = Talkgroup { group: GroupId::new(101).unwrap(), coverage: CoverageId::MIN };

@@ -187,7 +187,7 @@ integers!(u8, u16, u32);
 identities! {
     CallReference(u8), CellId(u16), CoverageId(u8), DcOrganisationId(u16), GateId(u16), GroupId(u16),
     HandlerId(u16), MessageReference(u16), OpenChannelId(u8), OrganisationId(u8), TransmitPriority(u8),
-    Serial(u32), TrunkId(u16), Version(u8),
+    Epoch(u32), Serial(u32), TrunkId(u16), Version(u8),
 }
 
 enumerations! {

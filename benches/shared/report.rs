@@ -6,13 +6,19 @@ use std::time::Duration;
 pub struct Report {
     targets: Vec<String>,
     programs: Vec<String>,
+    missed: usize,
 }
 
 impl Report {
     /// `met` is `None` when the peer that the target names was not measured.
     pub fn target(&mut self, measure: &str, target: &str, measured: &str, met: Option<bool>) {
         let verdict = met.map_or("not compared", |met| if met { "met" } else { "**missed**" });
+        self.missed += usize::from(met == Some(false));
         self.targets.push(format!("| {measure} | {target} | {measured} | {verdict} |"));
+    }
+
+    pub fn missed(&self) -> usize {
+        self.missed
     }
 
     pub fn program(&mut self, cells: [String; 6]) {

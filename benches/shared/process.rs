@@ -1,4 +1,4 @@
-//! A measured program: a fresh process with a core to itself.
+//! A measured program: a fresh process, with a core to itself if one was set aside.
 
 use std::{
     ffi::OsStr,
@@ -13,7 +13,7 @@ use std::{
 use anyhow::{Context, Result, bail, ensure};
 use tempfile::TempDir;
 
-use crate::PATIENCE;
+use super::PATIENCE;
 
 pub const ANY_PORT: (Ipv4Addr, u16) = (Ipv4Addr::LOCALHOST, 0);
 const LOG: &str = "output.log";
@@ -67,9 +67,11 @@ impl Process {
         arguments: &[impl AsRef<OsStr>],
     ) -> Result<Self> {
         let log = File::create(folder.path().join(LOG))?;
-        let child = Command::new("taskset")
-            .args(["-c", SERVERS_CORE.get().context("no core was set aside")?])
-            .arg(program)
+        let mut command = Command::new(SERVERS_CORE.get().map_or(program.as_ref(), |_| "taskset".as_ref()));
+        if let Some(core) = SERVERS_CORE.get() {
+            command.args(["-c", core]).arg(program);
+        }
+        let child = command
             .args(arguments)
             .current_dir(&folder)
             .stdin(Stdio::null())
@@ -77,6 +79,21 @@ impl Process {
             .stderr(log)
             .spawn()?;
         Ok(Self { child, folder })
+    }
+
+    /// Runs a daemon of the built `r6dc` with this configuration.
+    pub fn daemon(command: &str, config: &str) -> Result<Self> {
+        let folder = TempDir::new()?;
+        fs::write(folder.path().join("config.toml"), config)?;
+        Self::start(folder, env!("CARGO_BIN_EXE_r6dc"), &[command, "--config", "config.toml"])
+    }
+
+    pub fn id(&self) -> u32 {
+        self.child.id()
+    }
+
+    pub fn log(&self) -> Result<String> {
+        Ok(fs::read_to_string(self.folder().join(LOG))?)
     }
 
     pub fn folder(&self) -> &Path {
@@ -90,7 +107,7 @@ impl Process {
             match probe().await {
                 Ok(value) => return Ok(value),
                 Err(error) if start.elapsed() > PATIENCE || self.child.try_wait()?.is_some() => {
-                    bail!("{error:#}\nIts log:\n{}", fs::read_to_string(self.folder().join(LOG))?)
+                    bail!("{error:#}\nIts log:\n{}", self.log()?)
                 }
                 Err(_) => tokio::time::sleep(Duration::from_millis(100)).await,
             }
@@ -107,7 +124,19 @@ impl Process {
 
     /// The most that has been resident.
     pub fn megabytes(&self) -> Result<f64> {
-        Ok(status_field(&self.child.id().to_string(), "VmHWM:")?.parse::<f64>()? * 1024.0 / 1e6)
+        self.memory("VmHWM:")
+    }
+
+    pub fn resident_megabytes(&self) -> Result<f64> {
+        self.memory("VmRSS:")
+    }
+
+    pub fn open_files(&self) -> Result<usize> {
+        Ok(fs::read_dir(format!("/proc/{}/fd", self.child.id()))?.count())
+    }
+
+    fn memory(&self, field: &str) -> Result<f64> {
+        Ok(status_field(&self.child.id().to_string(), field)?.parse::<f64>()? * 1024.0 / 1e6)
     }
 }
 
