@@ -3,6 +3,7 @@
 use std::net::SocketAddr;
 
 use r6dc_dps_media::{Order, Source};
+use r6dc_r6::i3::CallReference;
 use r6dc_tetrapol::Address;
 
 use crate::{ChannelId, ForwardId, PatchId, Speaker};
@@ -15,7 +16,7 @@ pub enum MediaOrder {
     /// The gate is gone. Its channel has been unrouted first.
     CloseCircuit { circuit: SocketAddr },
     /// The gate of an open circuit is now in the talkgroup or private call.
-    Route { channel: ChannelId, circuit: SocketAddr },
+    Route { channel: ChannelId, circuit: SocketAddr, call: Option<CallReference> },
     /// The channel has lost its gate. Those who want it still do.
     Unroute { channel: ChannelId },
     /// Those who use `channel` now hear and talk on `into`, under the old name; with `None`, no longer (5.8.6).
@@ -40,8 +41,8 @@ impl From<MediaOrder> for Order {
         match order {
             MediaOrder::OpenCircuit { circuit } => Self::OpenCircuit { gate: circuit },
             MediaOrder::CloseCircuit { circuit } => Self::CloseCircuit { gate: circuit },
-            MediaOrder::Route { channel, circuit } => {
-                Self::Route { channel: channel.as_str().into(), gate: circuit }
+            MediaOrder::Route { channel, circuit, call } => {
+                Self::Route { channel: channel.as_str().into(), gate: circuit, call }
             }
             MediaOrder::Unroute { channel } => Self::Unroute { channel: channel.as_str().into() },
             MediaOrder::Merge { channel, into } => {

@@ -3,7 +3,8 @@
 use std::net::SocketAddr;
 use std::time::{Duration, Instant};
 
-use r6dc_r6::i1::{Circuit, Frame, Packet, PttId, PttType, Received, Signals};
+use r6dc_r6::i1::{Circuit, DEAD_AFTER, Frame, Packet, PttId, PttType, Received, Signals};
+use r6dc_r6::i3::CallReference;
 
 use crate::Event;
 use crate::jitter::JitterBuffer;
@@ -21,12 +22,23 @@ pub(crate) struct Line {
     last_press: PttId,
     /// Voice of a spurt that began while there was no channel. A spurt left over from the last one is not kept.
     early: Option<JitterBuffer>,
+    early_call: Option<CallReference>,
+    /// The call that was routed last, and until when voice of an earlier one may still be on its way.
+    expected: Option<(CallReference, Instant)>,
 }
 
 impl Line {
     pub fn new(now: Instant, gate: SocketAddr, ssrc: u32) -> Self {
         let early = Some(JitterBuffer::default());
-        Self { gate, channel: None, circuit: Circuit::new(now, ssrc), last_press: PttId::default(), early }
+        Self {
+            gate,
+            channel: None,
+            circuit: Circuit::new(now, ssrc),
+            last_press: PttId::default(),
+            early,
+            early_call: None,
+            expected: None,
+        }
     }
 
     pub fn is_alive(&self) -> bool {
@@ -49,11 +61,30 @@ impl Line {
                 if received == Received::First {
                     early.restart();
                 }
-                early.insert(now, packet, received != Received::Stale);
+                let is_other_call = packet.voice.is_some() && packet.call != self.early_call;
+                if is_other_call && received != Received::Stale {
+                    (*early, self.early_call) = (JitterBuffer::default(), packet.call);
+                }
+                if !is_other_call || received != Received::Stale {
+                    early.insert(now, packet, received != Received::Stale);
+                }
             }
         }
         self.flush(now, out);
         received
+    }
+
+    pub fn expect_call(&mut self, now: Instant, call: Option<CallReference>) {
+        self.expected = call.map(|call| (call, now + DEAD_AFTER));
+        if call.zip(self.early_call).is_some_and(|(call, early)| call != early) {
+            self.early = None;
+        }
+    }
+
+    /// Whether the packet was delayed from the gate's last call, which this channel must not hear.
+    pub fn is_left_over(&self, now: Instant, packet: &Packet) -> bool {
+        let expected = self.expected.filter(|(_, until)| self.channel.is_some() && now < *until);
+        expected.zip(packet.call).is_some_and(|((call, _), named)| named != call)
     }
 
     /// Joins a channel, and gives the voice that ran ahead of the order.

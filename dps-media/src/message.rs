@@ -1,5 +1,6 @@
 //! What goes into the switch and what comes out, apart from audio.
 
+use r6dc_r6::i3::CallReference;
 use std::net::SocketAddr;
 use std::sync::Arc;
 
@@ -31,6 +32,8 @@ pub enum Order {
     Route {
         channel: ChannelId,
         gate: SocketAddr,
+        /// The gate's transaction, which tells this channel's voice from that of its last.
+        call: Option<CallReference>,
     },
     /// The channel has no gate for now. Its listeners stay.
     Unroute {
@@ -259,6 +262,6 @@ pub enum Dropped {
 pub struct Statistics {
     pub foreign_packets: u64,
     pub malformed_packets: u64,
-    /// Voice that was repeated, came after its turn, or overflowed a jitter buffer.
+    /// Voice that was repeated, came after its turn or its call, or overflowed a jitter buffer.
     pub discarded_frames: u64,
 }

@@ -11,6 +11,7 @@ use std::sync::Arc;
 use std::time::{Duration, Instant};
 
 use r6dc_r6::i1::{FRAME_PERIOD, Packet, Received};
+use r6dc_r6::i3::CallReference;
 use slab::Slab;
 
 pub use self::positions::MOST_CHANNELS;
@@ -94,7 +95,7 @@ impl Switch {
                     self.fabric.lines.remove(line);
                 }
             }
-            Order::Route { channel, gate } => self.route(now, &channel, gate),
+            Order::Route { channel, gate, call } => self.route(now, &channel, gate, call),
             Order::Unroute { channel } => {
                 if let Some(&slot) = self.channel_slots.get(&channel) {
                     self.detach(now, slot, Reason::NoGate);
@@ -146,8 +147,12 @@ impl Switch {
             self.statistics.foreign_packets += 1;
             return Err(Dropped::UnknownSource);
         };
-        let packet = Packet::parse(datagram).inspect_err(|_| self.statistics.malformed_packets += 1)?;
+        let mut packet = Packet::parse(datagram).inspect_err(|_| self.statistics.malformed_packets += 1)?;
         let line = &mut self.fabric.lines[line];
+        if line.is_left_over(now, &packet) {
+            self.statistics.discarded_frames += 1;
+            packet.voice = None;
+        }
         let received = line.receive(now, &packet, &mut self.fabric.out);
         let Some(slot) = line.channel.filter(|_| received != Received::Obsolete) else { return Ok(()) };
         let channel = &mut self.channels[slot];
@@ -218,8 +223,9 @@ impl Switch {
         self.statistics
     }
 
-    fn route(&mut self, now: Instant, channel: &ChannelId, gate: SocketAddr) {
+    fn route(&mut self, now: Instant, channel: &ChannelId, gate: SocketAddr, call: Option<CallReference>) {
         let line = self.line_slot(now, gate);
+        self.fabric.lines[line].expect_call(now, call);
         if self.fabric.lines[line].channel.is_some_and(|slot| self.channels[slot].id == *channel) {
             return;
         }

@@ -2,6 +2,7 @@
 
 mod environment;
 mod help;
+mod simulate;
 
 use std::{fs, os::unix::fs::PermissionsExt, path::Path};
 

@@ -21,6 +21,8 @@ use crate::{
 const CHANNELS_BACK: Duration = Duration::from_secs(60);
 /// And until all else is in order. A message may wait 30 s for its next attempt, behind others.
 const ALL_SETTLED: Duration = Duration::from_secs(300);
+/// In seconds: the mean time between actions, that between faults, and the longest storm.
+const PACES: [(u32, u32, u64); 4] = [(1, 5, 60), (2, 20, 180), (10, 30, 600), (60, 120, 3600)];
 const SECOND: Duration = Duration::from_secs(1);
 
 pub(crate) fn run(simulation: Simulation, trace: Option<Trace>) -> Report {
@@ -47,7 +49,7 @@ impl World {
         let share = self.chance.of(&[15, 40, 100]);
         let kinds: Vec<_> = Fault::ALL.into_iter().filter(|_| self.chance.percent(share)).collect();
         let (acts, faults, length) =
-            self.chance.of(&[(1, 5, 60), (2, 20, 180), (10, 30, 600), (60, 120, 3600)]);
+            self.chance.of(if self.region.is_hectic { &PACES[..2] } else { &PACES[..] });
         let end = self.now + self.chance.millis(1000..length * 1000);
         let (mut next_act, mut next_fault, mut next_start) =
             (self.now, self.now + self.chance.pause(SECOND * faults), end);

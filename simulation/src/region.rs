@@ -44,6 +44,8 @@ pub(crate) struct Region {
     pub grain: Duration,
     /// Of R6-I3, each way.
     pub latency: Duration,
+    /// It has no quiet hours.
+    pub is_hectic: bool,
 }
 
 impl Region {
@@ -76,6 +78,7 @@ impl Region {
             dcs: DcsConfig { networks: vec![dcs], circuits: Some(DPS), ..DcsConfig::default() },
             grain: Duration::from_millis(grain),
             latency: Duration::from_millis(chance.of(&[0, 1, 20, 150])),
+            is_hectic: chance.percent(25),
         }
     }
 }

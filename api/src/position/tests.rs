@@ -95,7 +95,11 @@ impl Centre {
         let dps = Dps::start(circuits, Settings::default(), Default::default(), shutdown.clone()).unwrap();
         let (orders, pending) = mpsc::channel(1);
         orders
-            .try_send(MediaOrder::Route { channel: "fire".into(), circuit: gate.local_addr().unwrap() })
+            .try_send(MediaOrder::Route {
+                channel: "fire".into(),
+                circuit: gate.local_addr().unwrap(),
+                call: None,
+            })
             .unwrap();
         drop(orders);
         crate::media::feed(pending, dps.clone()).await;

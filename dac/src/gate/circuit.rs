@@ -29,8 +29,8 @@ impl Gate {
             let place =
                 self.early.binary_search_by_key(&missing, |it| self.circuit.missing_before(&it.header));
             if let Err(index) = place {
-                let Packet { ssrc, sequence, timestamp, marker, signals, voice } = *packet;
-                let header = Packet { ssrc, sequence, timestamp, marker, signals, voice: None };
+                let Packet { ssrc, sequence, timestamp, marker, signals, call, voice } = *packet;
+                let header = Packet { ssrc, sequence, timestamp, marker, signals, call, voice: None };
                 self.early
                     .insert(index, Early { header, voice: voice.copied(), until: cx.now + REORDER_WAIT });
             }
@@ -75,6 +75,7 @@ impl Gate {
 
     pub(super) fn send_voice(&mut self, cx: &mut Context, frame: &Frame) {
         self.update_signals(cx);
+        self.circuit.set_call(self.transaction.as_ref().map(|transaction| transaction.reference));
         let buffer = &mut [0; PACKET_LEN];
         let packet = self.circuit.write_voice(cx.now, frame, buffer);
         self.send_packet(cx, packet);

@@ -158,3 +158,20 @@ fn c6_1_3_an_emergency_that_isolated_gates_hear_is_told_once() {
         assert_eq!(count!(bench, Dac::SignallingInd { .. }), 1);
     }
 }
+
+#[test]
+fn c6_1_2_what_the_centre_may_have_missed_outlasts_a_restart() {
+    let mut bench = Bench::new();
+    bench.raise_emergency(FIRE);
+    bench.text_centre(OTHER, "hello");
+    let first = serials(&mut bench);
+
+    bench.restart();
+    reconnect(&mut bench);
+    assert_eq!(serials(&mut bench), first);
+
+    bench.run(15_000);
+    bench.restart();
+    reconnect(&mut bench);
+    assert_eq!(serials(&mut bench), []);
+}

@@ -1,6 +1,6 @@
 //! The state of a gate, which the DCS alone keeps (5.8.1.1).
 
-use std::time::Duration;
+use std::time::{Duration, Instant};
 
 use r6dc_r6::i3::{CallReference, DcsMessage, GateId, GateInfo};
 
@@ -22,6 +22,8 @@ pub(super) struct Gate {
     pub configured: bool,
     /// The DPS does not hear it (6.1.4).
     pub circuit_down: bool,
+    /// When it last refused a request as busy, while it was thought to be free.
+    pub found_busy: Option<Instant>,
 }
 
 #[derive(Debug, Clone, PartialEq, Eq)]
@@ -88,6 +90,7 @@ impl Gate {
             monitoring: false,
             configured: false,
             circuit_down: false,
+            found_busy: None,
         }
     }
 

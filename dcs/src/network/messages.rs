@@ -212,7 +212,7 @@ impl Network {
         match failure {
             Some(Cause::GateBusy) => {
                 self.vacate(cx, gate, Task::Unknown, Cause::GateBusy);
-                self.clear(cx, gate);
+                self.clear_busy(cx, gate);
             }
             Some(cause)
                 if cause.family() == CauseFamily::Persistent

@@ -160,7 +160,8 @@ impl Network {
     }
 
     fn route(&mut self, cx: &mut Context, later: &mut Later, channel: ChannelId, gate: Option<GateId>) {
-        let circuit = gate.and_then(|gate| self.gates.get(&gate)).map(|gate| gate.info.circuit);
+        let gate = gate.and_then(|gate| self.gates.get(&gate));
+        let (circuit, call) = (gate.map(|gate| gate.info.circuit), gate.and_then(|gate| gate.reference));
         if self.published.routes.get(&channel) == circuit.as_ref() {
             return;
         }
@@ -169,7 +170,7 @@ impl Network {
         }
         if let Some(circuit) = circuit {
             self.published.routes.insert(channel.clone(), circuit);
-            later.orders.push(MediaOrder::Route { channel, circuit });
+            later.orders.push(MediaOrder::Route { channel, circuit, call });
         }
     }
 }

@@ -3,6 +3,8 @@
 //! R6 has no request for a gate's state, and a reset would cut a live call. So a gate that serves nobody is
 //! cleared, and one that carries speech is checked with two requests that a busy gate must turn down.
 
+use std::time::Duration;
+
 use r6dc_r6::i3::{CallReference, Cause, DcsMessage, GateId};
 
 use super::{
@@ -10,6 +12,9 @@ use super::{
     gate::{Kind, Task},
 };
 use crate::{Refusal, context::Context};
+
+/// How long a gate is left alone when it keeps refusing work.
+const REST: Duration = Duration::from_secs(1);
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub(super) enum Check {
@@ -113,6 +118,16 @@ impl Network {
         } else {
             self.vacate(cx, id, Task::Unknown, Cause::LinkFailure);
             self.clear(cx, id);
+        }
+    }
+
+    /// A gate can be in no call and yet unable to begin one, as while it finds the network again. Cleared at once
+    /// each time, it would get the same request without end.
+    pub(super) fn clear_busy(&mut self, cx: &Context, id: GateId) {
+        let Some(gate) = self.gates.edit(&id) else { return };
+        match gate.found_busy.replace(cx.now) {
+            Some(before) if cx.now < before + REST => self.guard(cx, id, REST),
+            _ => self.clear(cx, id),
         }
     }
 

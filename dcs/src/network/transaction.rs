@@ -120,7 +120,7 @@ impl Network {
                 Cause::GateBusy,
             ) => {
                 self.give_way(cx, id);
-                self.clear(cx, id);
+                self.clear_busy(cx, id);
             }
             (Task::Group(..) | Task::Private(_) | Task::Errand(_) | Task::Message(_), None, _)
                 if cause != Cause::CallOver =>
@@ -134,6 +134,9 @@ impl Network {
 
     pub(super) fn guard_expired(&mut self, cx: &Context, id: GateId) {
         let Some(gate) = self.gates.get(&id) else { return };
+        if gate.task == Task::Unknown && gate.info.registered {
+            return self.recover(cx, id);
+        }
         tracing::warn!(network = %self.config.id, gate = %id, task = ?gate.task, "the gate did not answer in time");
         let (task, reference) = (gate.task.clone(), gate.reference);
         if !gate.info.registered {

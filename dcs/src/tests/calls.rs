@@ -36,6 +36,20 @@ fn an_incoming_call_wins_a_collision_and_ours_takes_another_gate() {
 }
 
 #[test]
+fn a_gate_that_is_in_no_call_and_keeps_refusing_is_left_to_rest() {
+    let mut rig = Rig::ready(1, 0);
+    rig.dial().unwrap();
+    rig.sent();
+    let clearing = [Out::DefaultCallWithdrawal { gate: G1, reference: None }];
+    assert_eq!(rig.say(end(G1, None, Cause::GateBusy)), clearing);
+    assert!(matches!(rig.say(end(G1, None, Cause::CallOver))[..], [Out::OutgoingSetup { gate: G1, .. }]));
+
+    assert_eq!(rig.say(end(G1, None, Cause::GateBusy)), []);
+    rig.advance(1);
+    assert_eq!(rig.sent(), clearing);
+}
+
+#[test]
 fn a_call_that_loses_the_only_gate_ends() {
     let mut rig = Rig::ready(1, 0);
     rig.dial().unwrap();

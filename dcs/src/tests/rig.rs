@@ -235,7 +235,7 @@ impl Rig {
             MediaOrder::OpenCircuit { circuit } =>
                 circuit.ip().is_loopback() && self.circuits.insert(circuit),
             MediaOrder::CloseCircuit { circuit } => !in_use(circuit) && self.circuits.remove(&circuit),
-            MediaOrder::Route { channel, circuit } =>
+            MediaOrder::Route { channel, circuit, .. } =>
                 self.circuits.contains(&circuit)
                     && !in_use(circuit)
                     && self.routes.insert(channel, circuit).is_none(),

@@ -35,6 +35,7 @@ fn packet(n: usize, voice: Option<&AlawFrame>) -> Packet<'_> {
     Packet {
         ssrc: 1,
         sequence: (u16::MAX - 20).wrapping_add(n as u16),
+        call: None,
         timestamp: (u32::MAX - 5000).wrapping_add((n * FRAME_SAMPLES) as u32),
         marker: n == 0,
         signals: Signals::default().with_squelch(voice.is_some()),

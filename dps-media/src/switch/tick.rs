@@ -98,7 +98,7 @@ mod tests {
             let channel = crate::ChannelId::from(port.to_string());
             switch.handle_order(
                 now,
-                Order::Route { channel: channel.clone(), gate: ([127, 0, 0, 1], port).into() },
+                Order::Route { channel: channel.clone(), gate: ([127, 0, 0, 1], port).into(), call: None },
             );
             switch.handle_request(now, position, Request::Monitor { channel, on: true });
         }

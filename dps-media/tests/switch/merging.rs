@@ -13,7 +13,7 @@ fn users_of_merged_channels_hear_once_and_talk_and_then_part_again() {
         room.unroute(channel);
         room.order(Order::Merge { channel: CHANNELS[channel].into(), into: Some("merge".into()) });
     }
-    room.order(Order::Route { channel: "merge".into(), gate: room.gates[POLICE].address });
+    room.order(Order::Route { channel: "merge".into(), gate: room.gates[POLICE].address, call: None });
     assert_eq!(room.notices(fire).last(), Some(&Notice::Monitoring { channel: "fire".into(), on: true }));
     room.burst(fire, &words);
     room.ptt(fire, false);

@@ -30,7 +30,7 @@ fn words(seed: u32, frames: usize) -> Vec<Frame> {
 fn patched(members: &[usize]) -> Room {
     let mut room = Room::new();
     room.gates.push(Gate::new(room.now, ([127, 0, 0, 1], 5002).into()));
-    room.order(Order::Route { channel: NAMES[MEDICS].into(), gate: room.gates[MEDICS].address });
+    room.order(Order::Route { channel: NAMES[MEDICS].into(), gate: room.gates[MEDICS].address, call: None });
     room.patch("p", members);
     room
 }
@@ -189,7 +189,7 @@ fn patches_in_a_ring_and_over_merged_channels_carry_speech_once() {
     for channel in [POLICE, MEDICS] {
         room.order(Order::Merge { channel: NAMES[channel].into(), into: Some("merge".into()) });
     }
-    room.order(Order::Route { channel: "merge".into(), gate: room.gates[MEDICS].address });
+    room.order(Order::Route { channel: "merge".into(), gate: room.gates[MEDICS].address, call: None });
     room.radio_over(FIRE, &said);
     room.run(SECOND);
     room.assert_sent([&[], &[], &said]);
@@ -361,7 +361,7 @@ proptest! {
                 10 => room.patch("p", &[who, index]),
                 11 => room.gates[index].answer = [Answer::Grant, Answer::Delay, Answer::Refuse][who],
                 12 => room.order(if on { Order::Remove { channel } } else { Order::Intercom { channel } }),
-                13 => room.order(Order::Route { channel, gate: room.gates[index].address }),
+                13 => room.order(Order::Route { channel, gate: room.gates[index].address, call: None }),
                 14 => room.order(Order::Merge { channel, into: on.then(|| "merge".into()) }),
                 15 => {
                     room.switch.close_position(room.now, desks[who]);

@@ -121,7 +121,11 @@ impl Room {
     }
 
     pub fn route(&mut self, channel: usize, gate: usize) {
-        self.order(Order::Route { channel: CHANNELS[channel].into(), gate: self.gates[gate].address });
+        self.order(Order::Route {
+            channel: CHANNELS[channel].into(),
+            gate: self.gates[gate].address,
+            call: None,
+        });
     }
 
     pub fn unroute(&mut self, channel: usize) {

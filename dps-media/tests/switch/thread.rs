@@ -27,7 +27,7 @@ impl Rig {
         let shutdown = CancellationToken::new();
         let dps = Dps::start(centre, Settings::default(), Default::default(), shutdown.clone())?;
         let gate = Gate::new(Instant::now(), socket.local_addr()?);
-        dps.order(Order::Route { channel: "fire".into(), gate: gate.address })
+        dps.order(Order::Route { channel: "fire".into(), gate: gate.address, call: None })
             .await
             .map_err(std::io::Error::other)?;
         Ok(Self { dps, shutdown, gate, socket })

@@ -8,6 +8,8 @@ import type { Party, Snapshot } from "../../../webui/console/api/types";
 import { serveSources } from "./sources";
 import { REPOSITORY, samplesOf } from "./speech";
 
+export const PROGRAM = path.resolve(REPOSITORY, process.env["R6DC_BIN"] ?? "target/debug/r6dc");
+
 interface DemoFile {
   url: string;
   token: string;
@@ -18,8 +20,7 @@ interface DemoFile {
 /** Starts a silent demo. */
 export async function startDemo(options: string[] = []) {
   const folder = await mkdtemp(path.join(tmpdir(), "r6dc-browser-"));
-  const program = path.resolve(REPOSITORY, process.env["R6DC_BIN"] ?? "target/debug/r6dc");
-  const child = spawn(program, ["demo", "--silent", "--listen", "127.0.0.1:0", "--data-dir", folder, ...options]);
+  const child = spawn(PROGRAM, ["demo", "--silent", "--listen", "127.0.0.1:0", "--data-dir", folder, ...options]);
   let output = "";
   for (const stream of [child.stdout, child.stderr]) stream.on("data", (chunk) => (output += String(chunk)));
   await once(child, "spawn");

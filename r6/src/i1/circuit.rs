@@ -3,6 +3,7 @@
 use std::time::{Duration, Instant};
 
 use super::{FRAME_SAMPLES, Frame, Packet, PacketBuffer, Signals, encode};
+use crate::i3::CallReference;
 
 /// The longest time between two packets.
 pub const KEEP_ALIVE_PERIOD: Duration = Duration::from_millis(200);
@@ -43,6 +44,7 @@ pub struct Circuit {
     /// Counts samples sent, so that voice frames are numbered without gaps.
     timestamp: u32,
     signals: Signals,
+    call: Option<CallReference>,
     in_spurt: bool,
     keep_alive_due: Instant,
     peer: Option<Peer>,
@@ -57,6 +59,7 @@ impl Circuit {
             sequence: 0,
             timestamp: 0,
             signals: Signals::default(),
+            call: None,
             in_spurt: false,
             keep_alive_due: now,
             peer: None,
@@ -85,10 +88,16 @@ impl Circuit {
         }
     }
 
+    /// Names the transaction in the voice that follows.
+    pub fn set_call(&mut self, call: Option<CallReference>) {
+        self.call = call;
+    }
+
     /// Writes a voice packet, and gives the bytes to send.
     pub fn write_voice<'b>(&mut self, now: Instant, frame: &Frame, buffer: &'b mut PacketBuffer) -> &'b [u8] {
         let voice = encode(frame);
-        let packet = Packet { marker: !self.in_spurt, voice: Some(&voice), ..self.next_packet(now) };
+        let packet =
+            Packet { marker: !self.in_spurt, call: self.call, voice: Some(&voice), ..self.next_packet(now) };
         self.in_spurt = true;
         self.timestamp = self.timestamp.wrapping_add(FRAME_SAMPLES as u32);
         packet.write(buffer)
@@ -145,7 +154,7 @@ impl Circuit {
         self.sequence = self.sequence.wrapping_add(1);
         self.keep_alive_due = now + KEEP_ALIVE_PERIOD;
         let Self { ssrc, sequence, timestamp, signals, .. } = *self;
-        Packet { ssrc, sequence, timestamp, marker: false, signals, voice: None }
+        Packet { ssrc, sequence, timestamp, marker: false, signals, call: None, voice: None }
     }
 }
 
@@ -156,7 +165,7 @@ mod tests {
 
     fn squelch(ssrc: u32, sequence: u16, squelch: bool) -> Packet<'static> {
         let signals = Signals::default().with_squelch(squelch);
-        Packet { ssrc, sequence, timestamp: 0, marker: false, signals, voice: None }
+        Packet { ssrc, sequence, timestamp: 0, marker: false, signals, call: None, voice: None }
     }
 
     #[test]

@@ -3,10 +3,15 @@
 use rtp_types::{RtpPacket, RtpPacketBuilder, RtpParseError};
 
 use super::{AlawFrame, FRAME_SAMPLES, Signals};
+use crate::i3::CallReference;
 
 const ALAW: u8 = 8;
 const KEEP_ALIVE: u8 = 123;
 const ED137B: u16 = 0x0167;
+/// The last bit of the signals' word.
+const FEATURES_FOLLOW: u8 = 1;
+/// Our own feature: type 14, one byte long.
+const CALL_FEATURE: u8 = 0xe1;
 /// The RTP header, and an extension of one word.
 const HEADER_LEN: usize = 20;
 /// Leaves room for a peer's extension features and padding.
@@ -47,6 +52,8 @@ pub struct Packet<'a> {
     /// Marks the first voice of a talk spurt.
     pub marker: bool,
     pub signals: Signals,
+    /// In a gate's voice: the transaction that it belongs to.
+    pub call: Option<CallReference>,
     pub voice: Option<&'a AlawFrame>,
 }
 
@@ -61,6 +68,12 @@ impl<'a> Packet<'a> {
             Some((ED137B, _)) | None => return Err(PacketError::NoExtension),
             Some((profile, _)) => return Err(PacketError::Profile(profile)),
         };
+        let call = match rtp.extension() {
+            Some((_, &[_, low, CALL_FEATURE, call, ..])) if low & FEATURES_FOLLOW != 0 => {
+                CallReference::new(call)
+            }
+            _ => None,
+        };
         let payload = &datagram[rtp.payload_offset()..][..rtp.payload_len()];
         let voice = match rtp.payload_type() {
             ALAW => Some(payload.try_into().map_err(|_| PacketError::VoiceLength(payload.len()))?),
@@ -73,6 +86,7 @@ impl<'a> Packet<'a> {
             timestamp: rtp.timestamp(),
             marker: rtp.marker_bit(),
             signals,
+            call,
             voice,
         })
     }
@@ -80,6 +94,10 @@ impl<'a> Packet<'a> {
     /// Writes the packet, and gives the part of the buffer to send.
     pub fn write<'b>(&self, buffer: &'b mut PacketBuffer) -> &'b [u8] {
         let [high, low] = self.signals.word().to_be_bytes();
+        let extension = match self.call {
+            Some(call) => [high, low | FEATURES_FOLLOW, CALL_FEATURE, call.get()],
+            None => [high, low, 0, 0],
+        };
         let (payload_type, payload) = self.voice.map_or((KEEP_ALIVE, &[][..]), |voice| (ALAW, voice));
         let length = RtpPacketBuilder::<&[u8], &[u8]>::new()
             .payload_type(payload_type)
@@ -87,7 +105,7 @@ impl<'a> Packet<'a> {
             .sequence_number(self.sequence)
             .timestamp(self.timestamp)
             .ssrc(self.ssrc)
-            .extension(ED137B, &[high, low, 0, 0])
+            .extension(ED137B, &extension)
             .payload(payload)
             .write_into_unchecked(buffer);
         &buffer[..length]
@@ -118,6 +136,14 @@ mod tests {
             assert_eq!((packet.signals, packet.voice.is_some()), (signals, voice_len > 0));
             assert_eq!(packet.write(&mut [0xff; PACKET_LEN]), bytes);
         }
+    }
+
+    #[test]
+    fn voice_may_name_its_call() {
+        let bytes = datagram("90080002 000000a0 00000002 01670001 1001e107", 160);
+        let packet = Packet::parse(&bytes).unwrap();
+        assert_eq!(packet.call, CallReference::new(7));
+        assert_eq!(packet.write(&mut [0; PACKET_LEN]), bytes);
     }
 
     #[test]

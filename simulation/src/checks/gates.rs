@@ -58,7 +58,7 @@ impl World {
         self.trace(format_args!("DPS < {order:?}"));
         let routes = &mut self.checks.gates.routes;
         match order {
-            MediaOrder::Route { channel, circuit } => {
+            MediaOrder::Route { channel, circuit, .. } => {
                 routes.retain(|other, own| *own != channel || *other == circuit);
                 if let Some(other) = routes.insert(circuit, channel.clone()).filter(|other| *other != channel)
                 {

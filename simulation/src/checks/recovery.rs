@@ -9,6 +9,9 @@ use crate::{Invariant, world::World};
 impl World {
     /// A channel that a dispatcher listens to, and that has no gate.
     pub fn missing_channel(&self, state: &State) -> Option<String> {
+        if self.lines.is_any_half_open() {
+            return Some("a gate has not noticed that its line is dead".into());
+        }
         let is_back =
             |id: &ChannelId| state.channels.iter().any(|channel| channel.id == *id && channel.joined);
         let missing = self.desks.iter().flat_map(|desk| &desk.groups).find(|id| !is_back(id));

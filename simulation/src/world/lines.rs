@@ -49,6 +49,10 @@ impl Lines {
         self.open.iter_mut().filter(|line| line.gate == gate).for_each(|line| line.is_half_open = true);
     }
 
+    pub fn is_any_half_open(&self) -> bool {
+        self.open.iter().any(|line| line.is_half_open)
+    }
+
     fn working(&self, is_it: impl Fn(&Line) -> bool) -> Option<Line> {
         self.open.iter().find(|line| is_it(line) && !line.is_half_open).copied()
     }
