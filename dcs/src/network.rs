@@ -220,6 +220,7 @@ impl Network {
                 Timer::Errand(errand) => self.errand_found_no_gate(cx, errand),
                 Timer::Wait(ticket) => self.waited_in_vain(ticket),
                 Timer::Broadcast(number) => self.end_broadcast(cx, number),
+                Timer::Relist => self.ask_for_channels(),
                 Timer::Decision(emergency) => self.activate(emergency),
                 Timer::Resend(message) => self.outbox.queue(message),
                 // The next run of the jobs looks for another gate.

@@ -242,6 +242,8 @@ impl Switch {
         }
         let from = self.carrier_slot(channel);
         let to = self.channel_slot(into.as_ref().unwrap_or(channel));
+        // A merging channel may be set up again before the tick that would close it.
+        self.channels[to].removed &= into.is_none();
         match into {
             Some(into) => self.merges.insert(channel.clone(), into),
             None => self.merges.remove(channel),

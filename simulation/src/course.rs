@@ -109,8 +109,9 @@ impl World {
                         self.report.slowest_recovery_seconds.max(time.as_secs_f64());
                 }
             }
-            let restless = (!self.are_radios_at_rest())
-                .then(|| (Invariant::GatesAgree, "a radio does not come to rest".into()));
+            let restless = self
+                .restless_radio()
+                .map(|radio| (Invariant::GatesAgree, format!("this does not come to rest: {radio:?}")));
             match self.unsettled(&state).or(restless) {
                 Some((invariant, detail)) if time > ALL_SETTLED => self.violate(invariant, detail),
                 None if state.patches.is_empty() => settled_for += 1,

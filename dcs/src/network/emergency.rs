@@ -68,6 +68,7 @@ impl Network {
 
     /// DAC_EMERGENCY_NOTIFICATION or DAC_CRISIS_NOTIFICATION. One with a gate's address is of our own set-up.
     pub(super) fn notified(&mut self, cx: &mut Context, alarm: Alarm, call: GroupCall) {
+        self.expect_listing(call);
         if !cx.gate_addresses.contains(&alarm.address) {
             let id = self.record(cx, alarm);
             self.activate(id);

@@ -10,6 +10,7 @@ use r6dc_tetrapol::{CoverageId, GroupCall, GroupId, Talkgroup};
 use super::{
     Network,
     channel::{Channel, Subject, class_of},
+    timers::Timer,
 };
 use crate::{ChannelId, Refusal, Ticket};
 
@@ -54,6 +55,23 @@ impl Network {
         }
         for class in CLASSES {
             self.send(DcsMessage::SortedListReq { trunk: id, class });
+        }
+    }
+
+    /// We drop a released channel without waiting for the lists. If it is set up again before they show its
+    /// release, they never change, and so the DAC tells nothing.
+    pub(super) fn ask_for_channels(&mut self) {
+        for trunk in self.trunks.keys().copied().collect::<Vec<_>>() {
+            for class in [ListClass::EmergencyChannel, ListClass::OpenChannel] {
+                self.send(DcsMessage::SortedListReq { trunk, class });
+            }
+        }
+    }
+
+    /// The channel has just been set up.
+    pub(super) fn expect_listing(&mut self, call: GroupCall) {
+        if self.timers.is_running(&Timer::Relist) && !self.channel_of(call).is_some_and(Channel::is_listed) {
+            self.ask_for_channels();
         }
     }
 

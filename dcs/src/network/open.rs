@@ -12,7 +12,7 @@ use super::{
     jobs::Urgency,
     outcome::About,
     pool::Carries,
-    timers::Timer,
+    timers::{RELIST, Timer},
 };
 use crate::{ChannelId, ChannelKind, NewOpenChannel, OpenChannelKind, Refusal, Ticket, context::Context};
 
@@ -101,6 +101,7 @@ impl Network {
     /// The network has taken the set-up. The command is done when the channel is listed (5.8.3.2.2).
     pub(super) fn await_listing(&mut self, cx: &Context, ticket: Option<Ticket>, call: GroupCall) {
         if let Some(ticket) = ticket.filter(|ticket| self.waits.contains_key(ticket)) {
+            self.expect_listing(call);
             self.set_ups.insert(ticket, call);
             self.timers.start(Timer::Wait(ticket), cx.now + self.config.guards.reply.get());
             self.review_set_ups();
@@ -176,6 +177,7 @@ impl Network {
             channel.users.clear();
             channel.trunks.clear();
             self.changes.lists = true;
+            self.timers.start(Timer::Relist, cx.now + RELIST);
         }
         Ok(())
     }

@@ -23,6 +23,8 @@ pub(super) const QUEUED: Duration = Duration::from_secs(5);
 pub(super) const CLAIM: Duration = Duration::from_secs(2);
 /// For the link to come up at the start, and for a new circuit to be heard, before an alarm.
 pub(super) const FIRST_CONTACT: Duration = Duration::from_secs(10);
+/// For the lists to show a release, before they are asked for.
+pub(super) const RELIST: Duration = Duration::from_secs(10);
 /// For the outcome of a command.
 pub(super) const COMMAND: Duration = Duration::from_secs(45);
 
@@ -40,6 +42,7 @@ pub(super) enum Timer {
     Wait(Ticket),
     Broadcast(OpenChannelId),
     Decision(EmergencyId),
+    Relist,
     Resend(MessageId),
 }
 

@@ -178,6 +178,16 @@ fn c5_8_4_3_a_release_spares_an_emergency_that_is_signalled_meanwhile() {
 }
 
 #[test]
+fn c5_8_4_3_a_channel_that_opens_again_before_the_lists_show_its_release_is_joined() {
+    let mut region = Region::new(json!({}));
+    for _ in 0..3 {
+        let emergency = region.emergency(FIRE, EmergencyState::Active);
+        region.until("its channel", |region| region.hears_emergency_of(FIRE));
+        region.ask(Command::Emergency(emergency.id, EmergencyAction::Clear, "ann".into())).unwrap();
+    }
+}
+
+#[test]
 fn c5_8_4_2_1_an_emergency_that_the_network_has_forgotten_can_be_cleared() {
     let mut region = Region::new(json!({}));
     let signal = DacMessage::SignallingInd {

@@ -92,23 +92,24 @@ fn a_reused_gate_brings_no_voice_from_its_last_channel() {
 
 #[test]
 fn voice_that_was_delayed_from_the_last_call_is_not_heard_in_the_next() {
-for comes_before_the_route in [true, false] {
-let mut room = Room::new();
-let position = room.seat(POLICE);
-room.gates[FIRE].circuit.set_call(CallReference::new(1));
-let delayed: Vec<_> = speech(0, 5).iter().map(|frame| room.gates[FIRE].voice(room.now, frame)).collect();
-room.unroute(FIRE);
+    for comes_before_the_route in [true, false] {
+        let mut room = Room::new();
+        let position = room.seat(POLICE);
+        room.gates[FIRE].circuit.set_call(CallReference::new(1));
+        let delayed: Vec<_> =
+            speech(0, 5).iter().map(|frame| room.gates[FIRE].voice(room.now, frame)).collect();
+        room.unroute(FIRE);
 
-let (early, late) = delayed.split_at(if comes_before_the_route { 5 } else { 0 });
-early.iter().for_each(|packet| room.deliver(FIRE, packet));
-let (gate, call) = (room.gates[FIRE].address, CallReference::new(2));
-room.order(Order::Route { channel: CHANNELS[POLICE].into(), gate, call });
-late.iter().for_each(|packet| room.deliver(FIRE, packet));
-room.gates[FIRE].circuit.set_call(call);
-room.radio_says(FIRE, &speech(1, 5));
-room.run(10);
-assert_eq!(room.left(position), speech(1, 5));
-}
+        let (early, late) = delayed.split_at(if comes_before_the_route { 5 } else { 0 });
+        early.iter().for_each(|packet| room.deliver(FIRE, packet));
+        let (gate, call) = (room.gates[FIRE].address, CallReference::new(2));
+        room.order(Order::Route { channel: CHANNELS[POLICE].into(), gate, call });
+        late.iter().for_each(|packet| room.deliver(FIRE, packet));
+        room.gates[FIRE].circuit.set_call(call);
+        room.radio_says(FIRE, &speech(1, 5));
+        room.run(10);
+        assert_eq!(room.left(position), speech(1, 5));
+    }
 }
 
 #[test]

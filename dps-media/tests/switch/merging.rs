@@ -29,3 +29,19 @@ fn users_of_merged_channels_hear_once_and_talk_and_then_part_again() {
     room.radio_says(FIRE, &words);
     assert_eq!(room.left(fire), words);
 }
+
+#[test]
+fn a_merge_that_ends_and_returns_within_one_tick_keeps_its_listeners() {
+    let (mut room, words) = (Room::new(), speech(0, 10));
+    let position = room.seat(FIRE);
+    let merge = |into: Option<&str>| Order::Merge { channel: "fire".into(), into: into.map(Into::into) };
+    room.unroute(FIRE);
+    room.order(merge(Some("merge")));
+    room.order(Order::Route { channel: "merge".into(), gate: room.gates[FIRE].address, call: None });
+    room.radio_frame(FIRE, &words[0]);
+    for order in [merge(None), Order::Remove { channel: "merge".into() }, merge(Some("merge"))] {
+        room.order(order);
+    }
+    room.run(20);
+    assert!(!room.notices(position).any(|notice| matches!(notice, Notice::Wanted { on: false, .. })));
+}

@@ -158,6 +158,7 @@ impl World {
                 {
                     socket.monitored.remove(&id);
                 }
+                self.trace(format_args!("desk {desk} wants {id}: {on}; refused: {is_refused}"));
             }
             Notice::Floor { channel, state, reason } if self.desks[desk].is_at(position) => {
                 self.trace(format_args!("desk {desk} is {state:?} on {channel}: {reason:?}"));

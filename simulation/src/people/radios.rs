@@ -1,7 +1,7 @@
 //! What the radios' users do.
 
 use r6dc_air::{terminal::CallRequest, vocoder::Tag};
-use r6dc_swmi::{Action, CodedSpeech, Selection};
+use r6dc_swmi::{Action, CodedSpeech, EmergencyState, RadioStatus, Selection};
 use r6dc_tetrapol::{
     Address,
     CallPriority::{Emergency, Flash, Routine},
@@ -67,10 +67,8 @@ impl World {
     }
 
     fn raise_emergency(&mut self, radio: Address) {
-        use r6dc_swmi::EmergencyState::{Signalling, Waiting};
         // A press during the last one's transaction is part of that.
-        let is_under_way =
-            self.network.radio(radio).is_ok_and(|it| matches!(it.emergency, Some(Signalling | Waiting)));
+        let is_under_way = self.network.radio(radio).is_ok_and(|it| is_raising_emergency(&it));
         if self.press(radio, Action::Emergency) && !is_under_way {
             self.checks.ledger.owe_emergency(radio, self.wall_time());
         }
@@ -89,10 +87,15 @@ impl World {
         }
     }
 
-    pub fn are_radios_at_rest(&self) -> bool {
-        self.network.radios().enumerate().all(|(place, radio)| {
+    pub fn restless_radio(&self) -> Option<RadioStatus> {
+        self.network.radios().enumerate().find_map(|(place, radio)| {
             let is_at_home = Place::of(&radio) == Some(Place::Talkgroup(GROUPS[place % 3]));
-            is_at_home && radio.queued == 0 && radio.outbox == 0 && !radio.receiving
+            let is_quiet = radio.queued == 0 && radio.outbox == 0 && !radio.receiving;
+            (!is_at_home || !is_quiet || is_raising_emergency(&radio)).then_some(radio)
         })
     }
+}
+
+fn is_raising_emergency(radio: &RadioStatus) -> bool {
+    matches!(radio.emergency, Some(EmergencyState::Signalling | EmergencyState::Waiting))
 }
