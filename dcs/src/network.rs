@@ -221,6 +221,7 @@ impl Network {
                 Timer::Wait(ticket) => self.waited_in_vain(ticket),
                 Timer::Broadcast(number) => self.end_broadcast(cx, number),
                 Timer::Relist => self.ask_for_channels(),
+                Timer::ListsAgain(trunk) => self.ask_for_lists(trunk),
                 Timer::Decision(emergency) => self.activate(emergency),
                 Timer::Resend(message) => self.outbox.queue(message),
                 // The next run of the jobs looks for another gate.
@@ -263,7 +264,10 @@ impl Network {
             DacMessage::ConfigurationInd { query, objects } => self.configured(cx, query, objects),
             DacMessage::ConfigurationAck { cause } => self.configuration_refused(cx, cause),
             DacMessage::SortedListInd { trunk, class, entries } => self.listed(trunk, class, entries),
-            DacMessage::SortedListAck { trunk, class, failure } => self.delivered(trunk, class, failure),
+            DacMessage::SortedListAck { trunk, class, failure } => {
+                self.retry_lists(cx, trunk, failure);
+                self.delivered(trunk, class, failure);
+            }
             DacMessage::ForwardState { gate, host, failure } => self.forwarded(cx, gate, host, failure),
             DacMessage::StatusConf { gate, message, failure } => self.confirmed(cx, gate, message, failure),
             DacMessage::CallReference { gate, reference, reference_type } => {

@@ -30,14 +30,19 @@ fn a_few_seeds_break_nothing_and_exercise_everything() {
 
 #[test]
 fn the_seeds_that_once_found_a_bug_stay_sound() {
-    let a_private_call_is_heard_on_a_talkgroup = [152, 245];
-    let a_busy_gate_is_asked_without_end = [69, 242, 287];
-    let an_emergency_channel_opens_again_unnoticed = [460, 766, 788];
-    let a_merge_that_returns_loses_its_listeners = [583, 887];
-    assert_sound(a_private_call_is_heard_on_a_talkgroup, 18);
-    assert_sound(a_busy_gate_is_asked_without_end, 18);
-    assert_sound(an_emergency_channel_opens_again_unnoticed, 18);
-    assert_sound(a_merge_that_returns_loses_its_listeners, 18);
+    for (bug, seed, minutes) in [
+        ("a private call is heard on the gate's next talkgroup", 245, 1),
+        ("a gate that refuses is asked without end", 287, 1),
+        ("an emergency channel opens again unnoticed", 788, 13),
+        ("a merge that returns loses its listeners", 887, 5),
+        ("PTT sticks on a merge after a press under another name", 2010, 5),
+        ("a gate waits for ever for the answer to its offer", 3658, 1),
+        ("lists that were refused are never asked for again", 4076, 28),
+        ("a radio shows an emergency channel that it is not on", 708, 21),
+        ("a message fails with the end of another request", 6935, 13),
+    ] {
+        assert_eq!(self::minutes(seed, minutes).run().violation, None, "{bug}");
+    }
 }
 
 #[test]

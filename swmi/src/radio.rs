@@ -335,7 +335,10 @@ impl Radio {
     }
 
     fn selected(&self) -> Option<GroupCall> {
-        self.terminal.emergency_channel().or(self.terminal.selected())
+        // Until its cell lists the emergency channel, it is still on its group.
+        let emergency =
+            self.terminal.emergency_channel().filter(|call| self.terminal.directory().offers(*call));
+        emergency.or(self.terminal.selected())
     }
 
     /// Whether a press outside a private call has somewhere to go.

@@ -39,6 +39,10 @@ impl Gate {
 
     /// Asks the DCS to confirm the default call: after its request, a pre-emption or a move.
     pub(super) fn offer_default_call(&mut self, cx: &mut Context) {
+        // The offer, or its answer, may have gone with the link. The next link gets a new one.
+        if !self.reaches_dcs(cx) && self.check_stage(Procedure::Group, Phase::Offered).is_ok() {
+            self.end(cx, Cause::LinkFailure);
+        }
         if self.check_idle().is_ok()
             && self.reaches_dcs(cx)
             && let Some(call) = self.installed.as_ref().map(|installed| installed.call.clone())

@@ -3,16 +3,17 @@
 use std::collections::{BTreeMap, VecDeque};
 
 use r6dc_r6::i3::{
-    Access, Cause, DcsMessage, ListClass, ListEntry, OpenChannelInfo, Service, TrunkId, TrunkInfo,
+    Access, Cause, CauseFamily, DcsMessage, ListClass, ListEntry, OpenChannelInfo, Service, TrunkId,
+    TrunkInfo,
 };
 use r6dc_tetrapol::{CoverageId, GroupCall, GroupId, Talkgroup};
 
 use super::{
     Network,
     channel::{Channel, Subject, class_of},
-    timers::Timer,
+    timers::{RELIST, Timer},
 };
-use crate::{ChannelId, Refusal, Ticket};
+use crate::{ChannelId, Refusal, Ticket, context::Context};
 
 const CLASSES: [ListClass; 5] = [
     ListClass::EmergencyChannel,
@@ -53,8 +54,21 @@ impl Network {
         {
             self.deliver(id, groups, None);
         }
+        self.ask_for_lists(id);
+    }
+
+    pub(super) fn ask_for_lists(&mut self, trunk: TrunkId) {
         for class in CLASSES {
-            self.send(DcsMessage::SortedListReq { trunk: id, class });
+            self.send(DcsMessage::SortedListReq { trunk, class });
+        }
+    }
+
+    /// The DAC tells a list unasked only when it changes.
+    pub(super) fn retry_lists(&mut self, cx: &Context, trunk: Option<TrunkId>, failure: Option<Cause>) {
+        if let Some(trunk) = trunk.filter(|trunk| self.trunks.contains_key(trunk))
+            && failure.is_some_and(|cause| cause.family() == CauseFamily::Temporary)
+        {
+            self.timers.start(Timer::ListsAgain(trunk), cx.now + RELIST);
         }
     }
 

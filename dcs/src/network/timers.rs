@@ -5,7 +5,7 @@ use std::{
     time::{Duration, Instant},
 };
 
-use r6dc_r6::i3::GateId;
+use r6dc_r6::i3::{GateId, TrunkId};
 use r6dc_tetrapol::OpenChannelId;
 
 use super::errand::ErrandId;
@@ -23,7 +23,7 @@ pub(super) const QUEUED: Duration = Duration::from_secs(5);
 pub(super) const CLAIM: Duration = Duration::from_secs(2);
 /// For the link to come up at the start, and for a new circuit to be heard, before an alarm.
 pub(super) const FIRST_CONTACT: Duration = Duration::from_secs(10);
-/// For the lists to show a release, before they are asked for.
+/// Before the lists are asked for: after a release, and after a refusal.
 pub(super) const RELIST: Duration = Duration::from_secs(10);
 /// For the outcome of a command.
 pub(super) const COMMAND: Duration = Duration::from_secs(45);
@@ -43,6 +43,7 @@ pub(super) enum Timer {
     Broadcast(OpenChannelId),
     Decision(EmergencyId),
     Relist,
+    ListsAgain(TrunkId),
     Resend(MessageId),
 }
 

@@ -76,6 +76,8 @@ impl Network {
     pub(super) fn ended(&mut self, cx: &Context, id: GateId, reference: CallReference, cause: Cause) {
         match self.gates.get(&id) {
             Some(gate) if gate.task == Task::Resetting => {}
+            // A message has no reference, so this ends an earlier request that was taken for lost.
+            Some(gate) if matches!(gate.task, Task::Message(_)) => {}
             Some(gate)
                 if gate.reference.is_some_and(|held| held != reference)
                     && gate.check.is_none()

@@ -24,6 +24,11 @@ impl Channel {
         let own = |press: &&mut Press| press.talker == talker || turn.is_some_and(|turn| press.relays(turn));
         let (state, reason) = if let Some(own) = self.presses.back_mut().filter(own) {
             (own.talker, own.source) = (talker, source);
+            // A name that was let go must not keep the resumed press from ending.
+            let is_held = own.held;
+            for channel in own.names.extract_if(.., |other| !is_held && other != name) {
+                out.notify(position, Notice::Floor { channel, state: FloorState::Released, reason: None });
+            }
             own.resume(now);
             if !own.names.contains(name) {
                 own.names.push(name.clone());

@@ -1,6 +1,6 @@
 //! Merged channels, which share one gate under their own names.
 
-use r6dc_dps_media::{FloorState, Notice, Order};
+use r6dc_dps_media::{FloorState, Notice, Order, Request};
 
 use crate::room::{CHANNELS, FIRE, POLICE, Room, speech};
 
@@ -44,4 +44,22 @@ fn a_merge_that_ends_and_returns_within_one_tick_keeps_its_listeners() {
     }
     room.run(20);
     assert!(!room.notices(position).any(|notice| matches!(notice, Notice::Wanted { on: false, .. })));
+}
+
+#[test]
+fn a_press_that_is_resumed_under_another_name_ends_with_its_release() {
+    let mut room = Room::new();
+    let position = room.seat(FIRE);
+    for channel in [FIRE, POLICE] {
+        room.unroute(channel);
+        room.order(Order::Merge { channel: CHANNELS[channel].into(), into: Some("merge".into()) });
+    }
+    room.order(Order::Route { channel: "merge".into(), gate: room.gates[FIRE].address, call: None });
+    room.burst(position, &speech(0, 10));
+    room.ptt(position, false);
+    for on in [true, false] {
+        room.request(position, Request::Ptt { channel: CHANNELS[POLICE].into(), on });
+    }
+    room.run(20);
+    assert!(!room.gates[FIRE].is_keyed());
 }

@@ -123,6 +123,10 @@ impl World {
                     MessageState::Received => {
                         self.report.messages += u64::from(ledger.incoming.remove(text).is_some())
                     }
+                    // What a radio gate sends cannot be seen on its line.
+                    MessageState::Sent => {
+                        _ = ledger.outgoing.entry(text.clone()).and_modify(|holder| *holder = Holder::Network)
+                    }
                     MessageState::Failed => {
                         self.violate(
                             Invariant::NoMessageLost,

@@ -52,6 +52,10 @@ impl Desk {
         self.socket.iter().flat_map(|socket| &socket.monitored)
     }
 
+    pub fn is_pressing(&self) -> bool {
+        self.press().is_some()
+    }
+
     fn press(&self) -> Option<&Press> {
         self.socket.as_ref()?.press.as_ref()
     }
