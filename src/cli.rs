@@ -158,6 +158,8 @@ pub enum ConformCommand {
     Dcs(DcsArguments),
     /// Check our terminal against our network, over the air interface
     Air(ReportArguments),
+    /// Check our direct-mode gateway against its radios and a scripted network
+    Dmo(ReportArguments),
 }
 
 #[derive(Debug, Args)]

@@ -3,7 +3,7 @@
 use std::time::Duration;
 
 use anyhow::{Result, ensure};
-use r6dc_conform::{CaseReport, Filter, Report, Verdict, air, dac, dcs};
+use r6dc_conform::{CaseReport, Filter, Report, Verdict, air, dac, dcs, dmo};
 
 use crate::{
     cli::{ConformCommand, DacArguments, DcsArguments, ReportArguments},
@@ -14,6 +14,9 @@ pub async fn run(command: ConformCommand) -> Result<()> {
     match &command {
         ConformCommand::Air(report) => {
             conclude(report, &air::run(&Filter::new(&report.clause), progress(report)).await?)
+        }
+        ConformCommand::Dmo(report) => {
+            conclude(report, &dmo::run(&Filter::new(&report.clause), progress(report)).await?)
         }
         ConformCommand::Dac(arguments @ DacArguments { report, .. }) => {
             conclude(report, &dac::run(dac_options(arguments), progress(report)).await?)

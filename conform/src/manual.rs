@@ -3,6 +3,7 @@
 use std::{fs, path::Path};
 
 use crate::{
+    Filter,
     case::{Case, under},
     dac, dcs,
 };
@@ -44,6 +45,24 @@ fn the_table_names_the_cases_and_tests_that_exist() {
     }
     if std::env::var_os("UPDATE_DOCS").is_some() {
         fs::write(docs.join("conformance.md"), wanted).unwrap();
+    } else {
+        assert!(page == wanted, "the table is out of date; run this test with UPDATE_DOCS=1");
+    }
+}
+
+/// The table under `header` has one row for each clause that has cases.
+pub fn check_list<B>(header: &str, groups: &[&[Case<B>]]) {
+    let path = Path::new(env!("CARGO_MANIFEST_DIR")).join("../docs/conformance.md");
+    let page = fs::read_to_string(&path).unwrap();
+    let (before, rest) = page.split_once(header).unwrap();
+    let mut wanted = format!("{before}{header}");
+    for cases in Filter::default().select(groups).unwrap().chunk_by(|one, next| one.clause == next.clause) {
+        let names: Vec<_> = cases.iter().map(|case| case.name()).collect();
+        wanted += &format!("| {} | {} |\n", cases[0].clause, names.join("; "));
+    }
+    wanted += &rest[rest.find("\n## ").unwrap()..];
+    if std::env::var_os("UPDATE_DOCS").is_some() {
+        fs::write(path, wanted).unwrap();
     } else {
         assert!(page == wanted, "the table is out of date; run this test with UPDATE_DOCS=1");
     }

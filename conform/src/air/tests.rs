@@ -1,4 +1,4 @@
-use std::{collections::BTreeSet, fs, path::Path};
+use std::collections::BTreeSet;
 
 use super::*;
 use crate::Verdict;
@@ -36,19 +36,5 @@ async fn every_case_passes_and_every_named_message_is_seen() {
 
 #[test]
 fn the_manual_lists_the_cases_that_exist() {
-    const HEADER: &str = "| clause | air cases |\n|---|---|\n";
-    let path = Path::new(env!("CARGO_MANIFEST_DIR")).join("../docs/conformance.md");
-    let page = fs::read_to_string(&path).unwrap();
-    let (before, rest) = page.split_once(HEADER).unwrap();
-    let mut wanted = format!("{before}{HEADER}");
-    for cases in Filter::default().select(CASES).unwrap().chunk_by(|one, next| one.clause == next.clause) {
-        let names: Vec<_> = cases.iter().map(|case| case.name()).collect();
-        wanted += &format!("| {} | {} |\n", cases[0].clause, names.join("; "));
-    }
-    wanted += &rest[rest.find("\n## ").unwrap()..];
-    if std::env::var_os("UPDATE_DOCS").is_some() {
-        fs::write(path, wanted).unwrap();
-    } else {
-        assert!(page == wanted, "the table is out of date; run this test with UPDATE_DOCS=1");
-    }
+    crate::manual::check_list("| clause | air cases |\n|---|---|\n", CASES);
 }
