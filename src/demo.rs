@@ -146,7 +146,8 @@ fn as_the_centre_sees(radios: &[RadioStatus], state: &State) -> Option<Vec<Radio
         let group = radio.talkgroup?.group;
         let channel =
             state.channels.iter().find(|channel| channel.available && channel.group == Some(group))?;
-        Some(Radio { address: radio.address, channel: channel.id.clone(), mode: "trunked" })
+        let mode = if radio.gateway.is_some() { "direct" } else { "trunked" };
+        Some(Radio { address: radio.address, channel: channel.id.clone(), mode })
     };
     radios.iter().filter(|radio| !radio.pabx).map(with_channel).collect()
 }

@@ -170,7 +170,8 @@ impl Site {
             self.run(SECOND);
         }
         self.gateway.change_label();
-        self.run(15 * SECOND);
+        // Registrations that keep colliding wait for the next presence signal.
+        self.run(40 * SECOND);
         (self.events, self.relayed) = Default::default();
     }
 }

@@ -10,6 +10,7 @@ mod bad_input;
 mod circuits;
 mod commands;
 mod deployment;
+mod direct_mode;
 mod emergencies;
 mod faults;
 mod gates;

@@ -147,9 +147,15 @@ impl World {
                 );
             }
             self.run_for(SECOND * 2);
+            // A direct-mode radio's sounds are traced at its proxy, so its own count shows the rest of the way.
+            let count = |world: &Self| {
+                world.network.radio(radio).ok().filter(|it| it.gateway.is_some()).map(|it| it.heard)
+            };
+            let before = count(self);
             let down = self.press_ptt(first, channel.clone(), SECOND / 2);
             if !self.wait_for(|world| {
                 down.is_some_and(|tag| world.checks.audience.listeners(tag).contains(&Listener::Radio(radio)))
+                    && (before.is_none() || count(world) > before)
             }) {
                 return self.violate(
                     Invariant::ChannelsReturn,

@@ -92,6 +92,9 @@ impl World {
         let isolation =
             self.chance.of(&[I3Down, I3Refusing, GateIsolated(gate), CircuitCut(gate), LineCut(gate)]);
         self.trace(format_args!("the isolation is {isolation:?}"));
+        if matches!(isolation, LineCut(_)) {
+            self.lines.cut_at = Some(self.now);
+        }
         self.dac.iter_mut().for_each(|dac| _ = dac.cause_fault(self.now, isolation, length));
     }
 

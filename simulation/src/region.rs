@@ -49,7 +49,9 @@ pub(crate) struct Region {
 }
 
 impl Region {
-    pub fn draw(chance: &mut Chance) -> Self {
+    pub fn draw(chance: &mut Chance, seed: u64) -> Self {
+        // One region in 16 has the radios of cell 1 behind a direct-mode gateway.
+        let gateway = ["gate", "1a", "1b"].get((seed / 16 % 3) as usize).filter(|_| seed % 16 == 3);
         let is_on_air = chance.percent(3);
         let mut network = include_str!("region.toml")
             .replace("{channels}", chance.of(&["3", "4", "8"]))
@@ -64,7 +66,11 @@ impl Region {
                 "[[radio]]\naddress = '{address}'\ncell = {cell}\ngroup = {group}\nservice = 'fire'\n\
                  bearer = '{bearer}'\nemergency = '{button}'\n"
             );
+            if gateway.is_some() && cell == 1 {
+                network += "gateway = 1\n";
+            }
         }
+        network.extend(gateway.map(|kind| format!("[[gateway]]\naddress = 1\ntype = '{kind}'\n")));
         let mut network: r6dc_swmi::Config = parse(&network);
         network.lines_only = !is_on_air;
         network.traffic.seed = chance.number().into();

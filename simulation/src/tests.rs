@@ -29,6 +29,12 @@ fn a_few_seeds_break_nothing_and_exercise_everything() {
 }
 
 #[test]
+fn each_type_of_direct_mode_gateway_comes_through_the_storms() {
+    let reports = assert_sound([3, 19, 35], 10);
+    assert!(reports.iter().all(|report| report.faults > 0 && report.heard > 0));
+}
+
+#[test]
 fn the_seeds_that_once_found_a_bug_stay_sound() {
     for (bug, seed, minutes) in [
         ("a private call is heard on the gate's next talkgroup", 245, 1),
@@ -40,6 +46,10 @@ fn the_seeds_that_once_found_a_bug_stay_sound() {
         ("lists that were refused are never asked for again", 4076, 28),
         ("a radio shows an emergency channel that it is not on", 708, 21),
         ("a message fails with the end of another request", 6935, 13),
+        ("the checker counts a message that a cut gate dropped", 9617, 10),
+        ("the checker takes a shifted tag for its double", 12718, 2),
+        ("a second emergency passes for a repetition of the first", 291, 3),
+        ("a direct-mode radio changes group while it registers", 1347, 3),
     ] {
         assert_eq!(self::minutes(seed, minutes).run().violation, None, "{bug}");
     }

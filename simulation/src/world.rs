@@ -58,7 +58,7 @@ impl World {
         // Only differences from it are ever used.
         let now = Instant::now();
         let mut chance = Chance::new(seed);
-        let region = Region::draw(&mut chance);
+        let region = Region::draw(&mut chance, seed);
         let mut world = Self {
             start: now,
             now,

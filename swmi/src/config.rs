@@ -11,7 +11,7 @@ use r6dc_tetrapol::{Address, CellId, GroupId};
 use serde::{Deserialize, Serialize};
 
 use crate::{
-    ChannelQuality, Service,
+    ChannelQuality, GatewayConfig, Service,
     network::{NetworkConfig, RegistrationClass, UserPriority},
 };
 
@@ -48,6 +48,8 @@ pub struct Config {
     pub network: NetworkConfig,
     #[serde(default, rename = "radio")]
     pub radios: Vec<RadioConfig>,
+    #[serde(default, rename = "gateway")]
+    pub gateways: Vec<GatewayConfig>,
     /// No base station runs, which saves their work. Every terminal must then be on a line.
     #[serde(skip)]
     pub lines_only: bool,
@@ -124,6 +126,8 @@ pub struct RadioConfig {
     /// It leaves the network for direct mode when its emergency gets no answer. Otherwise it goes on signalling.
     #[serde(default)]
     pub direct_mode: bool,
+    /// It works in direct mode, through the gateway with this address.
+    pub gateway: Option<u16>,
 }
 
 /// How a simulated radio reaches the network.
@@ -160,9 +164,11 @@ impl RadioConfig {
         (self.address.get()..).take(self.count.into()).map_while(Address::new)
     }
 
-    /// A terminal in a line cell is on a line, whatever `bearer` says.
+    /// A terminal in a line cell is on a line, whatever `bearer` says, and so is the proxy of a direct-mode radio.
     pub fn is_on_air(&self, network: &NetworkConfig) -> bool {
-        self.bearer == Bearer::Radio && !network.cells.iter().any(|cell| cell.id == self.cell && cell.line)
+        self.bearer == Bearer::Radio
+            && self.gateway.is_none()
+            && !network.cells.iter().any(|cell| cell.id == self.cell && cell.line)
     }
 
     /// The alias of one of [`Self::addresses`].
@@ -200,7 +206,7 @@ impl RadioConfig {
             }
             Some(_) => {}
         }
-        if !self.is_on_air(network) && !self.channel.is_perfect() {
+        if !self.is_on_air(network) && self.gateway.is_none() && !self.channel.is_perfect() {
             return invalid("channel", "a line has no radio channel; remove the key".into());
         }
         if let Some(alias) = self.addresses().last().and_then(|last| self.alias_of(last)) {
@@ -272,6 +278,7 @@ impl Validate for Config {
             ));
         }
         self.radios.iter().try_for_each(|radio| radio.check(&self.network))?;
+        self.check_gateways()?;
         check_unique("radio.address", self.radios.iter().flat_map(RadioConfig::addresses))
     }
 }
@@ -285,7 +292,7 @@ mod tests {
         let error = config::parse::<Config>(EXAMPLE.as_bytes()).unwrap_err().to_string();
         assert!(error.starts_with("token: replace the placeholder"), "{error}");
         let config = Config::example(&Token::generate().unwrap()).unwrap();
-        assert_eq!(config.radios.iter().flat_map(RadioConfig::addresses).count(), 31);
+        assert_eq!(config.radios.iter().flat_map(RadioConfig::addresses).count(), 34);
         assert!(config.line_listen.ip().is_loopback() && config.control_listen.ip().is_loopback());
     }
 
@@ -310,6 +317,12 @@ mod tests {
             ("cell = 16\n", "cell = 16\nchannel.coverage = false\n", "a line has no radio channel"),
             ("\"Engine \"", "\"Fire unit\"", "\"Fire unit2\" must take 1 to 9 bytes"),
             ("\"Engine \"", "\"A\\u0000\"", "control character"),
+            ("gateway = 1", "gateway = 2", "there is no gateway 2"),
+            ("gateway = 1", "gateway = 1\ndirect_mode = true", "always in direct mode"),
+            ("address = 1\n", "address = 1024\n", "from 0 to 1023"),
+            ("type = \"gate\"", "type = \"2\"", "unknown variant `2`"),
+            ("type = \"gate\"", "timers.dt361 = -1.0", "gateway.timers.dt361 (gateway 1): give 0.2 to 60"),
+            ("type = \"gate\"", "radio_timers.dn301 = 0", "gateway.radio_timers.dn301 (gateway 1): give"),
             ("[1, 2, 3, 16]", "[2, 3, 16]", "group 101 is not heard in cell 1"),
         ] {
             let file = good.replacen(right, wrong, 1);

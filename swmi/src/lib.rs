@@ -7,6 +7,7 @@ mod channel;
 mod clips;
 mod config;
 mod controls;
+mod direct;
 mod faults;
 pub mod network;
 mod place;
@@ -24,6 +25,7 @@ pub use self::{
         AnswerConfig, Bearer, Config, EXAMPLE, EmergencyButton, RadioConfig, TOKEN_PLACEHOLDER, TrafficConfig,
     },
     controls::ChannelChange,
+    direct::{GatewayConfig, GatewayStatus},
     faults::{ActiveFault, Fault, FaultError, FaultId},
     place::Place,
     radio::{

@@ -4,8 +4,10 @@ mod actions;
 mod events;
 mod interface;
 mod loudspeaker;
+mod proxy;
 mod requests;
 mod sounds;
+mod stream;
 mod talker;
 mod trace;
 
@@ -28,15 +30,22 @@ pub use self::interface::{
     ReceivedMessage, Selection,
 };
 pub use self::sounds::Sound;
-use self::{loudspeaker::Loudspeaker, requests::Requests, talker::Talker, trace::Trace};
+pub(crate) use self::{
+    events::KEPT_MESSAGES,
+    loudspeaker::Loudspeaker,
+    proxy::Serial,
+    requests::MOST_UNSENT,
+    talker::{Live, MOST_UTTERANCES, Talker},
+};
+use self::{proxy::Proxy, requests::Requests, trace::Trace};
 use crate::{Bearer, ChannelQuality, Config, EmergencyButton, Place, RadioConfig, Service, wav};
 
 #[derive(Debug, Default)]
-struct Reception {
-    talker: Option<Address>,
+pub(crate) struct Reception {
+    pub talker: Option<Address>,
     alias: Option<String>,
-    hidden: bool,
-    frames: usize,
+    pub hidden: bool,
+    pub frames: usize,
 }
 
 #[derive(Debug, Default)]
@@ -91,6 +100,7 @@ pub(crate) struct Radio {
     inbox: VecDeque<ReceivedMessage>,
     data: VecDeque<ReceivedData>,
     display: Display,
+    proxy: Option<Proxy>,
     pub trace: Option<Trace>,
     pub sounds: Option<sounds::Sounds>,
     /// The simulator's notes: the place of its transceiver, and its entry among the deadlines.
@@ -139,8 +149,8 @@ impl Radio {
             centre: config.centre,
             callback_status: config.callback_status,
             answer_after: config.answer.after.get(),
-            channel: radio.channel,
-            power: true,
+            channel: radio.gateway.map_or(radio.channel, |_| ChannelQuality::default()),
+            power: radio.gateway.is_none(),
             has_direct_mode: radio.direct_mode,
             auto_answer: config.answer.automatic,
             hidden: false,
@@ -159,6 +169,7 @@ impl Radio {
             inbox: VecDeque::new(),
             data: VecDeque::new(),
             display: Display::default(),
+            proxy: radio.gateway.map(|_| Proxy::default()),
             trace: None,
             sounds: None,
             transceiver: None,
@@ -268,6 +279,7 @@ impl Radio {
             request: self.requests.outcome(),
             press_failure: self.display.press_failure.clone(),
             heard: self.display.heard,
+            gateway: None,
         }
     }
 
@@ -380,6 +392,7 @@ impl Radio {
     /// A private call begins or ends, and so the audience changes.
     fn set_call(&mut self, call: Option<CallStatus>) {
         self.call = call;
+        self.proxy.iter_mut().for_each(Proxy::on_call_changed);
         self.answer_at = None;
         self.talker.forget();
     }

@@ -1,6 +1,7 @@
 //! The network, its radios and their traffic, without I/O.
 
 mod ether;
+mod gateways;
 mod slot;
 #[cfg(test)]
 pub(crate) mod tests;
@@ -28,6 +29,7 @@ use self::{
 use crate::{
     Action, ActiveFault, Config, Fault, FaultError, FaultId, Place, RadioError, RadioStatus, ReceivedData,
     ReceivedMessage, Sound,
+    direct::Site,
     faults::Faults,
     network::{LinkError, Network, Operation, OperationError, SubscriberStatus},
     radio::Radio,
@@ -54,6 +56,7 @@ pub struct Simulator {
     ether: Ether,
     wires: Wires,
     radios: Fleet,
+    gateways: Vec<Site>,
     /// Side by side, because each is visited in every slot.
     transceivers: Vec<Transceiver>,
     /// Places in `transceivers`, here and below.
@@ -102,6 +105,7 @@ impl Simulator {
             next_measurement: now,
             deadlines: BTreeSet::new(),
             radios,
+            gateways: config.gateways.iter().filter_map(|gateway| Site::new(now, gateway, config)).collect(),
             traffic: None,
             faults: Faults::default(),
             to_lines: VecDeque::new(),
@@ -126,22 +130,24 @@ impl Simulator {
     /// Whether every radio is registered and on its group, but those that are off, barred or have a bad channel.
     pub fn is_ready(&self) -> bool {
         self.radios.values().all(|radio| {
-            radio.is_ready() || !radio.is_on() || radio.is_barred() || !radio.channel().is_perfect()
+            (radio.is_ready() || !radio.is_on() || radio.is_barred() || !radio.channel().is_perfect())
+                && self.handset(radio.address()).is_none_or(|handset| handset.is_ready(radio))
         })
     }
 
     /// In order of address.
     pub fn radios(&self) -> impl Iterator<Item = RadioStatus> {
-        self.radios.values().map(Radio::status)
+        self.radios.values().map(|radio| self.status_of(radio))
     }
 
     pub fn radio(&self, address: Address) -> Result<RadioStatus, RadioError> {
-        self.radios.get(&address).map(Radio::status).ok_or(RadioError::Unknown(address))
+        self.radios.get(&address).map(|radio| self.status_of(radio)).ok_or(RadioError::Unknown(address))
     }
 
     /// The last thousand messages that a radio received, oldest first.
     pub fn messages(&self, address: Address) -> Result<Vec<ReceivedMessage>, RadioError> {
-        self.radios.get(&address).map(Radio::messages).ok_or(RadioError::Unknown(address))
+        let direct = self.handset(address).map(|handset| handset.inbox.iter().cloned().collect());
+        direct.or_else(|| self.radios.get(&address).map(Radio::messages)).ok_or(RadioError::Unknown(address))
     }
 
     /// The same for packets, datagrams and broadcasts.
@@ -186,6 +192,9 @@ impl Simulator {
     ///
     /// Decoding happens here, so a caller in real time bounds the work with `most_frames`.
     pub fn take_heard(&mut self, address: Address, most_frames: usize) -> Result<Vec<i16>, RadioError> {
+        if let Some(handset) = self.handset_mut(address) {
+            return Ok(handset.loudspeaker.take(most_frames));
+        }
         Ok(self.radios.get_mut(&address).ok_or(RadioError::Unknown(address))?.take_heard(most_frames))
     }
 
@@ -201,6 +210,7 @@ impl Simulator {
 
     fn act(&mut self, now: Instant, address: Address, action: Action) -> Result<(), RadioError> {
         let outcome = match action {
+            action if self.handset(address).is_some() => self.act_in_direct_mode(now, address, action),
             Action::Move { to, time } => Some(self.set_out(now, address, to, time)),
             action => self.drive(now, address, |radio| radio.handle_action(now, action)),
         };
@@ -315,6 +325,7 @@ impl Simulator {
                 .for_each(|address| self.measure(now, address));
             self.deliver(now);
         }
+        self.run_gateways(now);
         if self.next_slot <= now && !self.ether.is_empty() {
             self.next_slot += FRAME;
             self.run_slot(now);
@@ -333,6 +344,7 @@ impl Simulator {
     fn next_deadline(&self) -> Option<Instant> {
         earliest([
             (!self.ether.is_empty()).then_some(self.next_slot),
+            self.gateways.iter().map(|site| site.next_slot).min(),
             self.network.poll_timeout(),
             self.faults.poll_timeout(),
             self.deadlines.first().map(|(deadline, _)| *deadline),

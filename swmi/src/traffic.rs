@@ -85,7 +85,7 @@ impl Traffic {
             messages_sent: 0,
             turns: BTreeMap::new(),
         };
-        for range in &config.radios {
+        for range in config.radios.iter().filter(|range| range.gateway.is_none()) {
             let Some(group) = range.group else { continue };
             let rank = traffic.conversations.len();
             if !traffic.conversations.contains_key(&group) {

@@ -226,6 +226,7 @@ types.StatusContent = choice {
 message(0x01, "DCS_INTERFACE_REQ", {
     required(3, "version", number(1, 0, 255)),
     optional(4, "circuits", types.SocketAddress),
+    optional(5, "epoch", number(4, 0, 4294967295)),
 })
 message(0x02, "DCS_CONFIGURATION_REQ", {
     required(3, "query", types.ConfigQuery),
@@ -368,6 +369,7 @@ message(0x1f, "DCS_STATUS_REQ", {
 })
 message(0x81, "DAC_INTERFACE_IND", {
     required(3, "version", number(1, 0, 255)),
+    optional(4, "epoch", number(4, 0, 4294967295)),
 })
 message(0x82, "DAC_CONFIGURATION_IND", {
     optional(3, "query", types.ConfigQuery),

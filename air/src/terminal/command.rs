@@ -43,6 +43,8 @@ pub enum Command {
     Answer,
     /// Refuses, abandons or leaves the private call. `Event::Released` follows at once.
     HangUp,
+    /// The same, and tells the other party this cause.
+    HangUpFor(Cause),
     /// Hands the connected call on (5.4.8). It gives `Released` with the cause `TRANSFER`, or
     /// `TransferRefused` and the call goes on.
     Transfer {

@@ -171,15 +171,15 @@ impl Terminal {
         Ok(())
     }
 
-    pub(super) fn hang_up(&mut self, now: Instant) -> Result<(), Refusal> {
-        let cause = match self.call.as_ref().ok_or(Refusal::NoCall)?.phase {
+    pub(super) fn hang_up(&mut self, now: Instant, cause: Option<Cause>) -> Result<(), Refusal> {
+        let usual = match self.call.as_ref().ok_or(Refusal::NoCall)?.phase {
             Phase::Ringing => Cause::USER_REFUSAL,
             Phase::Connected | Phase::Returned(_) => Cause::NORMAL,
             _ => Cause::CLEARED_BY_USER,
         };
         // Speech that is still on its way must reach the other party before the call ends.
         self.leave_channel(now);
-        self.quit_call(cause);
+        self.quit_call(cause.unwrap_or(usual));
         self.end_call(now, Cause::NORMAL);
         Ok(())
     }

@@ -29,10 +29,11 @@ impl Tag {
         Self::in_bits(bits_of(samples))
     }
 
-    /// The number, and then a check on it.
+    /// The number, and then a check on it. Without the mask, a frame that is one sample late would pass as
+    /// twice the number.
     fn bits(self) -> Parameters {
         let check = (u64::from(self.0.get()).wrapping_mul(0x9e37_79b9_7f4a_7c15) >> 29) as u32;
-        u64::from(self.0.get()) << 32 | u64::from(check)
+        u64::from(self.0.get()) << 32 | u64::from(check ^ 0x5555_5555)
     }
 
     fn in_bits(bits: Parameters) -> Option<Self> {

@@ -45,8 +45,7 @@ fn a_gate_that_is_in_no_call_and_keeps_refusing_is_left_to_rest() {
     assert!(matches!(rig.say(end(G1, None, Cause::CallOver))[..], [Out::OutgoingSetup { gate: G1, .. }]));
 
     assert_eq!(rig.say(end(G1, None, Cause::GateBusy)), []);
-    rig.advance(1);
-    assert_eq!(rig.sent(), clearing);
+    assert_eq!(rig.advance(1), clearing);
 }
 
 #[test]

@@ -230,6 +230,9 @@ impl Gateway {
             return self.answer(call, &self.pdu(radio, Message::GReject(GatewayRejectCause::ByGateway)));
         };
         self.give_up_request(call, GatewayRejectCause::ByGateway);
+        if call.is_group {
+            self.note_group(identity, call.party);
+        }
         // 9.3.3.8.1
         let service = Service { circuit: demand.circuit, is_encrypted: demand.is_encrypted, is_wide: false };
         self.uplink.extend((service != call.service).then_some(Uplink::Info(id, service)));

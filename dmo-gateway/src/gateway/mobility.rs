@@ -92,7 +92,7 @@ impl Mobility {
 }
 
 impl Gateway {
-    /// The registered radios, each with the group that it has asked for.
+    /// The registered radios, each with the group that it has last asked for or talked in.
     pub fn registrations(&self) -> impl Iterator<Item = (Ssi, Option<Ssi>)> {
         self.mobility.radios.iter().map(|(radio, group)| (*radio, *group))
     }
@@ -137,6 +137,11 @@ impl Gateway {
 
     pub(super) fn is_registered(&self, radio: Ssi) -> bool {
         self.mobility.radios.contains_key(&radio)
+    }
+
+    /// Our own rule: a radio that talks in a group has selected it, though it may not yet have registered for it.
+    pub(super) fn note_group(&mut self, radio: Ssi, group: Ssi) {
+        self.mobility.radios.entry(radio).and_modify(|own| *own = Some(group));
     }
 
     /// The DM-MS address element (B.1).
@@ -296,17 +301,19 @@ impl Gateway {
             self.mobility.request = Some((request, now + timers.t352));
         }
         self.advance_cancellation();
-        match self.mobility.phase {
+        let phase = self.mobility.phase;
+        match phase {
             Some(Solicitation { end: Some(end), .. }) if now + 1 >= end => {
                 self.mobility.phase = None;
                 self.turn.note_busy(end);
             }
-            Some(phase @ Solicitation { end: None, .. }) if self.is_unoccupied() => {
-                if self.may_begin(Rule { wait: [timers.dn274, timers.dn275], windows: AFTER_A_CALL }) {
-                    let end = Some(self.mac.third_end(Link::Slave, now + phase.length));
-                    self.mobility.phase = Some(Solicitation { end, ..phase });
-                    self.phase_state(now + 1).into_iter().for_each(|state| self.announce_presence(state));
-                }
+            Some(phase @ Solicitation { end: None, .. })
+                if self.is_unoccupied()
+                    && self.may_begin(Rule { wait: [timers.dn274, timers.dn275], windows: AFTER_A_CALL }) =>
+            {
+                let end = Some(self.mac.third_end(Link::Slave, now + phase.length));
+                self.mobility.phase = Some(Solicitation { end, ..phase });
+                self.phase_state(now + 1).into_iter().for_each(|state| self.announce_presence(state));
             }
             _ => {}
         }

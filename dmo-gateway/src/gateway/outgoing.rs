@@ -54,6 +54,9 @@ impl Gateway {
         };
         let service = Service { circuit: setup.circuit, is_encrypted: setup.is_encrypted, is_wide: false };
         let called = Tsi { mni: setup.called.mni.unwrap_or(self.config.mni), ssi: setup.called.ssi };
+        if setup.is_group {
+            self.note_group(identity, called.ssi);
+        }
         let request = OutgoingCall {
             communication: if setup.is_group {
                 Communication::PointToMultipoint

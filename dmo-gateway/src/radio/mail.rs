@@ -78,11 +78,10 @@ impl Radio {
             (Some(_), _) => {}
             _ if !self.is_permitted() => self.fail_first_parcel(DataFailure::NotAuthorized),
             _ if now < first.not_before => {}
-            (_, State::Free) => {
-                if self.may_begin(self.config.kind.master_link(), self.setup_rule()) {
-                    self.send_first_parcel(false);
-                }
+            (_, State::Free) if self.may_begin(self.config.kind.master_link(), self.setup_rule()) => {
+                self.send_first_parcel(false);
             }
+            (_, State::Free) => {}
             _ if priority.preempts(self.survey.priority) => self.preempt_for_new_call(Task::Data, priority),
             (_, State::Reserved { requests: Some(_), invites_changeover: true }) if may_ask => {
                 self.begin_access(

@@ -1,7 +1,9 @@
 //! A radio's registration (6.4), and its right to use the gateway (6.6.1).
 
 use super::{Radio, Registration, Step, access::Task, survey::State};
-use crate::{Frames, Link, LinkAddress, Tick, Tsi, frame::MULTIFRAME, mac::Manner, message::*, turn::Rule};
+use crate::{
+    Frames, Link, LinkAddress, Ssi, Tick, Tsi, frame::MULTIFRAME, mac::Manner, message::*, turn::Rule,
+};
 
 #[derive(Debug, Default)]
 pub(super) struct Registrar {
@@ -10,6 +12,8 @@ pub(super) struct Registrar {
     label: RegistrationLabel,
     /// As the last presence signal said.
     invitation: Registrations,
+    /// The group that was selected when it last asked.
+    group: Option<Ssi>,
     tries: u8,
     not_before: Tick,
     /// DT234.
@@ -86,6 +90,7 @@ impl Radio {
         {
             return;
         }
+        self.registrar.group = self.config.group;
         let calling = self.calling();
         let request = |is_unsolicited| {
             let group = self.config.group.filter(|_| calling.is_none());
@@ -131,6 +136,11 @@ impl Radio {
 
     pub(super) fn on_registration_message(&mut self, message: &Message) {
         let (state, label) = match *message {
+            Message::GRegisterAccept(GRegisterAccept { label, .. })
+                if self.registrar.group != self.config.group =>
+            {
+                (Registration::NotRegistered, label)
+            }
             Message::GRegisterAccept(GRegisterAccept { label, .. }) => (Registration::Accepted, label),
             Message::GRegisterCancel(GRegisterCancel {
                 cause: RegistrationRejectCause::NoResponse,

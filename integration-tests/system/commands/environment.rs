@@ -40,7 +40,7 @@ async fn variables_override_the_three_files_and_reach_the_other_commands() {
         ("R6DC_CENTRE__NETWORK__0__NAME", "112"),
         ("R6DC_CENTRE__NETWORK__0__TALKGROUP__1__NAME", "Süd # 2"),
         ("R6DC_CENTRE__ALIASES__101510099", "Spare"),
-        ("R6DC_DAC__GATES__0__PTT_PRIORITY", "7"),
+        ("R6DC_DAC__GATES__0__FIRST_ID", "101"),
         ("R6DC_NETWORK__TOKEN__FILE", "secret"),
         ("R6DC_TOKEN", "for-the-examples"),
         ("R6DC_BIN", "for-the-tests"),
@@ -57,7 +57,7 @@ async fn variables_override_the_three_files_and_reach_the_other_commands() {
     let centre = Api::new(&system.centre.url, token);
     centre.has("networks", json!({"name": "112"})).await;
     centre.has("channels", json!({"id": "main-tg-102", "name": "Süd # 2"})).await;
-    centre.gate(json!({"id": "1", "ptt_priority": 7, "registered": true})).await;
+    centre.gate(json!({"id": "101", "address": "101900001", "registered": true})).await;
     centre.lists("/api/v1/directory", "items", json!({"address": "101510099", "alias": "Spare"})).await;
     centre.get("/api/v1/simulator").await;
 

@@ -90,7 +90,10 @@ impl World {
     pub fn restless_radio(&self) -> Option<RadioStatus> {
         self.network.radios().enumerate().find_map(|(place, radio)| {
             let is_at_home = Place::of(&radio) == Some(Place::Talkgroup(GROUPS[place % 3]));
-            let is_quiet = radio.queued == 0 && radio.outbox == 0 && !radio.receiving;
+            let is_quiet = radio.queued == 0
+                && radio.outbox == 0
+                && !radio.receiving
+                && radio.gateway.as_ref().is_none_or(|gateway| !gateway.busy);
             (!is_at_home || !is_quiet || is_raising_emergency(&radio)).then_some(radio)
         })
     }

@@ -27,6 +27,8 @@ pub(crate) struct Lines {
     opening: BTreeMap<GateId, Instant>,
     /// Those that the network still holds, though their gate has gone.
     abandoned: Vec<Tti>,
+    /// When a fault last cut lines at the DAC. A gate drops what still reaches it in that moment.
+    pub cut_at: Option<Instant>,
     up: Pipe<(Tti, Uplink)>,
     down: Pipe<(Tti, Downlink)>,
 }
@@ -116,7 +118,9 @@ impl World {
         }
         while let Some((tti, downlink)) = self.lines.down.pop(now) {
             if let Some(line) = self.lines.working(|line| line.tti == tti) {
-                self.checks.ledger.note_downlink(&downlink);
+                if self.lines.cut_at != Some(now) {
+                    self.checks.ledger.note_downlink(&downlink);
+                }
                 dac.handle_downlink(now, line.gate, downlink);
             }
         }

@@ -401,9 +401,11 @@ impl Network {
     }
 
     /// 5.4.6. A withdrawal that crossed the release of its call must not end the next one.
-    pub(super) fn on_terminate(&mut self, now: Instant, address: Address) {
+    /// The others are told when the terminal did not leave by its user's choice.
+    pub(super) fn on_terminate(&mut self, now: Instant, address: Address, cause: Cause) {
         if self.phase_of(address) == Some(Phase::Connected) {
-            self.leave_call(now, address, Cause::NORMAL);
+            let is_forced = matches!(cause, Cause::TERMINAL_PREEMPTED | Cause::REMOTE_UNREACHABLE);
+            self.leave_call(now, address, if is_forced { cause } else { Cause::NORMAL });
         }
     }
 

@@ -73,7 +73,7 @@ impl Network {
             Tsdu::UEventReport { cause } | Tsdu::UErrorReport { cause } => {
                 // 5.2.2.3: the terminal is back on the control channel.
                 if matches!(tsdu, Tsdu::UEventReport { .. }) && cause != Cause::INTRUSION {
-                    self.on_terminate(now, from.address);
+                    self.on_terminate(now, from.address, Cause::NORMAL);
                 }
                 self.subscribers.entry(from.address).and_modify(|it| it.last_report = Some(cause));
                 Ok(None)
@@ -88,9 +88,9 @@ impl Network {
             Tsdu::UTransferReq { to, subaddress } => {
                 return self.transfer(now, from, connection, to, subaddress);
             }
-            Tsdu::UTerminate { .. } => {
+            Tsdu::UTerminate { cause } => {
                 self.links.send(from.tti, connection, Tpdu::Disconnect(None));
-                return self.on_terminate(now, from.address);
+                return self.on_terminate(now, from.address, cause);
             }
             Tsdu::UOchSetup { .. }
             | Tsdu::UOchRelease { .. }

@@ -7,12 +7,12 @@ use r6dc_air::{
     terminal::{Command, DataService, Event, IncomingCall, Notice, PttRefusal},
     vocoder::SAMPLE_RATE,
 };
-use r6dc_tetrapol::{GroupCall, StatusContent};
+use r6dc_tetrapol::GroupCall;
 
-use super::{CallState, CallStatus, Heard, Radio, ReceivedData, ReceivedMessage, Reception};
+use super::{CallState, CallStatus, Heard, Proxy, Radio, ReceivedData, ReceivedMessage, Reception};
 
 /// Beyond this, the oldest goes.
-const KEPT_MESSAGES: usize = 1000;
+pub(crate) const KEPT_MESSAGES: usize = 1000;
 /// The ambience ends this much early, so that the vocoder's flush fits in.
 const AMBIENCE_MARGIN: Duration = Duration::from_millis(200);
 
@@ -60,13 +60,21 @@ impl Radio {
             Event::Released { cause } => {
                 self.set_call(None);
                 self.display.encrypted = false;
+                self.proxy.iter_mut().for_each(|proxy| proxy.on_released(cause));
                 self.last_release = Some(cause.to_string());
+            }
+            // Direct mode has no way to open a microphone.
+            Event::Listened { .. } if self.proxy.is_some() => {
+                _ = self.terminal.handle_command(now, Command::Ptt(false))
             }
             Event::Listened { duration, keypad_locked } => self.give_ambience(now, duration, keypad_locked),
             Event::Proceeding => self.requests.on_proceeding(),
             Event::RequestEnded { failure } => self.requests.on_ended(now, failure),
             Event::Message(message) => self.keep(message),
-            Event::ReceiveStarted => self.reception = Some(Reception::default()),
+            Event::ReceiveStarted => {
+                self.reception = Some(Reception::default());
+                self.proxy.iter_mut().for_each(Proxy::on_reception_started);
+            }
             Event::Talker { address, display } => {
                 let reception = self.reception.get_or_insert_default();
                 (reception.talker, reception.hidden) = (Some(address), !display);
@@ -74,7 +82,10 @@ impl Radio {
             Event::Alias(alias) => self.reception.get_or_insert_default().alias = Some(alias),
             Event::Voice(frame) => {
                 self.reception.get_or_insert_default().frames += 1;
-                self.loudspeaker.play(frame);
+                match &mut self.proxy {
+                    Some(proxy) => proxy.on_voice(frame),
+                    None => self.loudspeaker.play(frame),
+                }
                 frame.into_iter().for_each(|frame| self.note_sound(frame, false));
             }
             Event::ReceiveEnded => {
@@ -102,7 +113,8 @@ impl Radio {
         // The terminal answers a silent call by itself.
         let state = if silent { CallState::Answered } else { CallState::Ringing };
         self.set_call(Some(CallStatus { state, peer, priority, subaddress, silent, hidden: !display }));
-        self.answer_at = (self.auto_answer && !silent).then_some(now + self.answer_after);
+        self.answer_at =
+            (self.auto_answer && !silent && self.proxy.is_none()).then_some(now + self.answer_after);
     }
 
     /// What an open microphone picks up: the phrases of the radio's service, one after another.
@@ -117,15 +129,11 @@ impl Radio {
     }
 
     fn keep(&mut self, message: ShortMessage) {
-        let (text, status) = match message.content {
-            StatusContent::Text(text) => (Some(text), None),
-            StatusContent::Code(code) => (None, Some(code)),
-        };
         if self.inbox.len() == KEPT_MESSAGES {
             self.inbox.pop_front();
         }
-        let ShortMessage { from, priority, application, .. } = message;
-        self.inbox.push_back(ReceivedMessage { from, text, status, priority, application });
+        let ShortMessage { from, priority, application, content, .. } = message;
+        self.inbox.push_back(ReceivedMessage::new(from, content, priority, application));
     }
 
     /// Selects the talkgroup once the network has delivered it, and leaves a channel that has closed.

@@ -14,7 +14,7 @@ use serde::Serialize;
 use utoipa::ToSchema;
 
 use super::{requests::MOST_UNSENT, talker::MOST_UTTERANCES};
-use crate::{Bearer, ChannelChange, ChannelQuality, CodedSpeech, Place, Service, Speech};
+use crate::{Bearer, ChannelChange, ChannelQuality, CodedSpeech, GatewayStatus, Place, Service, Speech};
 
 /// What a radio's user can be asked to do.
 #[derive(Debug, Clone, PartialEq, Eq)]
@@ -99,6 +99,8 @@ pub enum RadioError {
     NotOffered,
     #[error("the terminal is on a line, which has no radio channel")]
     OnLine,
+    #[error("a direct-mode radio cannot do that through its gateway")]
+    NotInDirectMode,
     #[error("the radio's keypad is locked while it is listened to")]
     KeypadLocked,
     #[error(transparent)]
@@ -168,6 +170,8 @@ pub struct RadioStatus {
     pub press_failure: Option<String>,
     /// Transmissions that it has heard to their end, since the start.
     pub heard: u64,
+    /// Null unless it works in direct mode.
+    pub gateway: Option<GatewayStatus>,
 }
 
 /// A packet, a short datagram or a broadcast that a radio received.
@@ -232,4 +236,19 @@ pub struct ReceivedMessage {
     pub status: Option<u8>,
     pub priority: CallPriority,
     pub application: u8,
+}
+
+impl ReceivedMessage {
+    pub(crate) fn new(
+        from: Option<Address>,
+        content: StatusContent,
+        priority: CallPriority,
+        application: u8,
+    ) -> Self {
+        let (text, status) = match content {
+            StatusContent::Text(text) => (Some(text), None),
+            StatusContent::Code(code) => (None, Some(code)),
+        };
+        Self { from, text, status, priority, application }
+    }
 }

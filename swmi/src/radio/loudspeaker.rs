@@ -16,7 +16,7 @@ struct Played {
 
 /// Keeps speech coded, since most of it is never asked for.
 #[derive(Debug, Default)]
-pub(super) struct Loudspeaker {
+pub(crate) struct Loudspeaker {
     history: VecDeque<Played>,
     in_transmission: bool,
     decoder: Option<Decoder>,
@@ -29,6 +29,10 @@ impl Loudspeaker {
         }
         self.history.push_back(Played { frame, opens_transmission: !self.in_transmission });
         self.in_transmission = true;
+    }
+
+    pub fn is_playing(&self) -> bool {
+        self.in_transmission
     }
 
     pub fn end_transmission(&mut self) {

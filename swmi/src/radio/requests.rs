@@ -13,7 +13,7 @@ use r6dc_air::{
 use super::{EmergencyState, RadioError};
 
 /// Messages that a radio holds. More are refused.
-pub(super) const MOST_UNSENT: usize = 256;
+pub(crate) const MOST_UNSENT: usize = 256;
 const RETRY: Duration = Duration::from_millis(500);
 /// The news of an emergency's channel may trail the answer. Words spoken in between would miss the channel.
 const CHANNEL_WAIT: Duration = Duration::from_millis(200);

@@ -5,12 +5,13 @@ use std::{
     time::{Duration, Instant},
 };
 
-use r6dc_air::{FRAME, terminal::Command, vocoder::Encoder};
+use r6dc_air::{FRAME, VoiceFrame, terminal::Command, vocoder::Encoder};
 
+use super::stream::Stream;
 use crate::{CodedSpeech, Speech, clips::frame_of};
 
 /// Utterances that a radio holds, with the one being said. More are refused.
-pub(super) const MOST_UTTERANCES: usize = 16;
+pub(crate) const MOST_UTTERANCES: usize = 16;
 /// How long an utterance waits for the floor: longer than another's longest transmission.
 const PATIENCE: Duration = Duration::from_secs(70);
 /// How long ambience waits for it.
@@ -52,10 +53,18 @@ enum Phase {
 enum Utterance {
     Samples(Speech),
     Coded(CodedSpeech),
+    Live(Stream),
+}
+
+/// Where live speech stands.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub(crate) enum Live {
+    Waiting,
+    Speaking,
 }
 
 #[derive(Debug)]
-pub(super) struct Talker {
+pub(crate) struct Talker {
     utterances: VecDeque<Utterance>,
     phase: Phase,
     unsaid: u64,
@@ -125,6 +134,34 @@ impl Talker {
 
     pub fn enqueue_coded(&mut self, speech: CodedSpeech) {
         self.utterances.push_back(Utterance::Coded(speech));
+    }
+
+    pub fn open_live(&mut self) {
+        self.utterances.push_back(Utterance::Live(Stream::default()));
+    }
+
+    /// `None` if there is no open live speech.
+    pub fn live(&self) -> Option<Live> {
+        let is_open = matches!(self.utterances.back(), Some(Utterance::Live(stream)) if !stream.is_closed);
+        is_open.then(|| if self.is_speaking() && self.queued() == 1 { Live::Speaking } else { Live::Waiting })
+    }
+
+    pub fn feed_live(&mut self, frame: VoiceFrame) {
+        if let Some(Utterance::Live(stream)) = self.utterances.back_mut()
+            && !stream.is_closed
+        {
+            stream.push(frame);
+        }
+    }
+
+    /// What has come is still spoken. A request for the floor is withdrawn.
+    pub fn close_live(&mut self) {
+        match (self.live(), self.queued(), self.utterances.back_mut()) {
+            (Some(Live::Speaking), _, Some(Utterance::Live(stream))) => stream.is_closed = true,
+            (Some(_), 1, _) => self.forget(),
+            (Some(_), ..) => _ = self.utterances.pop_back(),
+            (None, ..) => {}
+        }
     }
 
     /// Drops everything, so that words meant for one audience never reach another.
@@ -214,11 +251,12 @@ impl Talker {
     /// `None` once the utterance and the silence that flushes the vocoder are out.
     fn next_frame(&mut self, now: Instant) -> Option<Command> {
         let Phase::Speaking { encoder, frames_sent, next_frame } = &mut self.phase else { return None };
-        let frame = match self.utterances.front()? {
+        let frame = match self.utterances.front_mut()? {
             Utterance::Samples(speech) => {
                 encoder.get_or_insert_default().encode(&frame_of(speech, *frames_sent)?)
             }
             Utterance::Coded(speech) => *speech.0.get(*frames_sent)?,
+            Utterance::Live(stream) => stream.next_frame()?,
         };
         *frames_sent += 1;
         let due = if now - *next_frame > LONGEST_CATCH_UP { now } else { *next_frame };

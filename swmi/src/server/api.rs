@@ -186,6 +186,7 @@ impl From<RadioError> for Problem {
             | RadioError::Refused(Refusal::Invalid(_)) => StatusCode::UNPROCESSABLE_ENTITY,
             RadioError::Off
             | RadioError::OnLine
+            | RadioError::NotInDirectMode
             | RadioError::KeypadLocked
             | RadioError::NotOffered
             | RadioError::NobodyListens

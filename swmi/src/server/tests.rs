@@ -94,7 +94,7 @@ impl Running {
 async fn radios_are_listed_and_talk_on_their_group() {
     let server = Running::start().await;
     let list = server.get("").await;
-    assert_eq!(list["items"].as_array().unwrap().len(), 31);
+    assert_eq!(list["items"].as_array().unwrap().len(), 34);
     assert_eq!(list["items"][0], server.get("/101.5.10.001").await);
     assert_eq!(list["items"][0]["talkgroup"]["group"], 101);
     server.assert_speech_passes("/101510001", "/101510004").await;

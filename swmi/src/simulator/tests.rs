@@ -1,6 +1,7 @@
 //! Radios and a line terminal on the example network, under a virtual clock.
 
 mod channel;
+mod direct;
 mod procedures;
 mod saving;
 

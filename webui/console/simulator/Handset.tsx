@@ -25,6 +25,8 @@ export function Handset({ radio }: { radio: Radio }) {
         </Badge>
         <span className="muted">{`${text.cell} ${radio.cell}`}</span>
         {radio.talkgroup && <span className="muted">{`${text.group} ${radio.talkgroup.group}`}</span>}
+        {radio.gateway && <Badge tone="neutral">{text.direct}</Badge>}
+        {radio.gateway?.busy && <Badge tone="warn">{text.gatewayBusy}</Badge>}
         {radio.call && <Badge tone="accent">{text.inCall}</Badge>}
         {radio.transmitting && <Badge tone="warn">{text.transmitting}</Badge>}
         {radio.receiving && <Badge tone="good">{text.receiving}</Badge>}

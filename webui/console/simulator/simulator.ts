@@ -11,6 +11,7 @@ export interface Radio {
   emergency: string | null;
   transmitting: boolean;
   receiving: boolean;
+  gateway: { busy: boolean } | null;
 }
 
 export const FAULT_KINDS = [
