@@ -90,7 +90,7 @@ fn press(socket: &mut WebSocket<TcpStream>) -> Result<Duration> {
 /// Gives the delay of each syllable's onset, in milliseconds. Every syllable must be heard.
 async fn utter(radios: &Handle, socket: &mut Socket) -> Result<Vec<f64>> {
     let (radio, asked) = (RADIO.context("the radio has no address")?, Instant::now());
-    radios.act(radio, Action::Talk(utterance())).await??;
+    radios.act(radio, Action::Talk(utterance().into())).await??;
     let (mut began, mut started, mut onsets, mut ear) = (asked, false, Vec::new(), Ear::default());
     loop {
         let (status, now) = radios.ask(move |network, now| (network.radio(radio), now)).await?;

@@ -26,7 +26,7 @@ function samplesOf(wav: Buffer): Buffer {
 const [channel = "", file = ""] = process.argv.slice(2);
 const speech = samplesOf(readFileSync(file));
 
-const socket = new WebSocket(`${api.replace("http", "ws")}/position`, ["r6dc", `bearer.${token}`]);
+const socket = new WebSocket(`${api().replace("http", "ws")}/position`, ["r6dc", `bearer.${token}`]);
 const send = (request: Schemas["PositionRequest"]) => {
   socket.send(JSON.stringify(request));
 };

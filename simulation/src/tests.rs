@@ -48,6 +48,7 @@ fn the_seeds_that_once_found_a_bug_stay_sound() {
         ("a message fails with the end of another request", 6935, 13),
         ("the checker counts a message that a cut gate dropped", 9617, 10),
         ("the checker takes a shifted tag for its double", 12718, 2),
+        ("the checker tests a channel while the DPS still plays out a backlog", 12290, 27),
         ("a second emergency passes for a repetition of the first", 291, 3),
         ("a direct-mode radio changes group while it registers", 1347, 3),
     ] {

@@ -46,6 +46,11 @@ impl Audience {
         self.utterances.get(&tag).map_or(&[], |utterance| &utterance.heard_by)
     }
 
+    /// A channel whose speech the DPS is still playing out.
+    pub fn recorded_channel(&self) -> Option<&ChannelId> {
+        self.recordings.values().next().map(|(channel, _)| channel)
+    }
+
     pub fn forget_recordings(&mut self) {
         self.recordings.clear();
     }

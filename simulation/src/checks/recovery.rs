@@ -33,6 +33,7 @@ impl World {
                 .find(|it| it.group.is_none() && it.available)
                 .map(|it| format!("{} cannot be released", it.id)),
             state.alarms.first().map(|it| format!("an alarm stands: {}", it.alarm.detail)),
+            self.checks.audience.recorded_channel().map(|id| format!("the recording of {id} does not end")),
             state.floors.first().map(|floor| format!("the floor of {} is held", floor.channel)),
             state
                 .channels

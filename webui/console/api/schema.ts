@@ -2421,6 +2421,13 @@ export interface components {
           /** @enum {string} */
           type: "unit.replaced";
         };
+    /** @description How a session goes on at the other node. */
+    Failover: {
+      /** @description The URL of the other node. */
+      peer: string;
+      /** @description A bearer token for either node. It stands for the session, and ends with it. */
+      token: string;
+    };
     /**
      * Format: binary
      * @description The bytes of a file.
@@ -2517,7 +2524,10 @@ export interface components {
      */
     HandlerAccess: "line" | "radio";
     Health: {
-      /** @description `ok`; or `degraded` from a ready centre that lacks a link or its database. */
+      /**
+       * @description `ok`; `degraded` from a ready centre that lacks a link or its database; or `standby` from the node of a pair
+       *     that is not active.
+       */
       status: string;
     };
     /** @description The summary of a call, a message, an emergency or a recording. */
@@ -2640,7 +2650,7 @@ export interface components {
     MediaCounters: {
       /**
        * Format: int64
-       * @description Voice that was repeated, came after its turn, or overflowed a jitter buffer.
+       * @description Voice that was repeated, came after its turn or its call, or overflowed a jitter buffer.
        */
       discarded_frames: number;
       /** Format: int64 */
@@ -3265,6 +3275,8 @@ export interface components {
       organisations: components["schemas"]["Reach"];
       rights: components["schemas"]["Right"][];
       role: components["schemas"]["Role"];
+      /** @description Only in a session, on a centre that names the other node of its pair. */
+      standby?: components["schemas"]["Failover"];
     };
     /** @enum {string} */
     Severity: "warning" | "critical";
