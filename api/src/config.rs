@@ -143,7 +143,7 @@ mod tests {
         assert!(error.to_string().starts_with("token:"), "{error}");
         let config: Config = parse(example().as_bytes()).unwrap();
         assert_eq!(config.networks[0].talkgroups.len(), 8);
-        assert_eq!(config.seed().unwrap().entries(&r6dc_fleet::Within::ALL).count(), 30);
+        assert_eq!(config.seed().unwrap().entries(&r6dc_fleet::Within::ALL).count(), 33);
     }
 
     #[test]

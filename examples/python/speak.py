@@ -6,7 +6,7 @@ import sys
 import time
 import wave
 
-from centre import API, AUTHORIZATION
+from centre import AUTHORIZATION, api
 from websockets.sync.client import ClientConnection, connect
 
 FRAME_BYTES = 320
@@ -37,7 +37,7 @@ with wave.open(file) as wav:
         sys.exit("the WAV must be 8 kHz, 16-bit and mono")
     speech = wav.readframes(wav.getnframes())
 
-url = API.replace("http", "ws", 1) + "/position"
+url = api().replace("http", "ws", 1) + "/position"
 with connect(url, additional_headers=AUTHORIZATION) as socket:
     socket.send(json.dumps({"type": "ptt", "channel": channel, "on": True}))
     if not wait_for(socket, "granted", 30):

@@ -65,7 +65,10 @@ async fn a_stalled_position_loses_its_oldest_audio_no_notice_and_delays_nobody()
     let (mut rig, words) = (Rig::start().await.unwrap(), speech(0, 80));
     let (talker, _output) = rig.dps.open_position("desk".into()).await.unwrap();
     let (stalled, mut unread) = rig.dps.open_position("desk".into()).await.unwrap();
-    stalled.request(Request::Select { channels: vec!["fire".into()] }).await.unwrap();
+    let (watcher, mut watched) = rig.dps.open_position("desk".into()).await.unwrap();
+    for position in [&stalled, &watcher] {
+        position.request(Request::Select { channels: vec!["fire".into()] }).await.unwrap();
+    }
     talker.request(ptt(true)).await.unwrap();
     for frame in &words {
         talker.speak(*frame).await.unwrap();
@@ -73,6 +76,12 @@ async fn a_stalled_position_loses_its_oldest_audio_no_notice_and_delays_nobody()
     talker.request(ptt(false)).await.unwrap();
     rig.play_gate_until(|gate| !gate.transmitted.is_empty() && !gate.is_keyed()).await;
     assert_eq!(rig.gate.transmitted, words);
+    // The gate is released before the positions are told. The thread answers only when it has told them all.
+    while !matches!(
+        timeout(PATIENCE, watched.next()).await.unwrap().unwrap(),
+        Output::Notice(Notice::Colleague { on: false, .. })
+    ) {}
+    rig.dps.open_position("desk".into()).await.unwrap();
 
     assert!(matches!(unread.next().await, Some(Output::Notice(Notice::Wanted { on: true, .. }))));
     assert!(matches!(unread.next().await, Some(Output::Notice(Notice::Monitoring { on: true, .. }))));

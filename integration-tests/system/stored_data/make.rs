@@ -43,7 +43,11 @@ async fn make_the_fixture_of_this_version() {
     system.create("messages", json!({"to": system.radio().address, "text": QUEUED})).await;
     let mut answers = BTreeMap::new();
     for path in LISTS.map(|list| format!("/api/v1/{list}")) {
-        answers.insert(path.clone(), system.centre.get(&path).await);
+        let mut answer = system.centre.get(&path).await;
+        // Which of a patch's channels wait for a gate is not stored.
+        let items = answer["items"].as_array_mut().unwrap();
+        items.iter_mut().for_each(|item| _ = item.as_object_mut().unwrap().remove("waiting"));
+        answers.insert(path, answer);
     }
     system.take(Part::Centre).stop("TERM").await;
 

@@ -124,7 +124,7 @@ async fn only_the_console_is_open_and_lists_come_in_pages() {
         assert!(response.status().is_success() && response.headers().contains_key("content-security-policy"));
     }
     assert_eq!(
-        centre.expect(200, "GET directory?limit=1&cursor=101510010").await,
+        centre.expect(200, "GET directory?limit=1&cursor=101510023").await,
         json!({ "items": [{ "address": "101620001", "alias": "Medic 1", "organisation": 2 }], "next": "101620001" })
     );
     assert_eq!(centre.expect(200, "GET networks?cursor=a").await["items"][0]["id"], "main");
