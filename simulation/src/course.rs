@@ -22,8 +22,6 @@ use crate::{
 const CHANNELS_BACK: Duration = Duration::from_secs(60);
 /// And until all else is in order. A message may wait 30 s for its next attempt, behind others.
 const ALL_SETTLED: Duration = Duration::from_secs(300);
-/// A radio on the air that has missed a short fallback is not registered until its T730 runs out, after 600 s.
-const ALL_SETTLED_ON_AIR: Duration = Duration::from_secs(700);
 /// In seconds: the mean time between actions, that between faults, and the longest storm.
 const PACES: [(u32, u32, u64); 4] = [(1, 5, 60), (2, 20, 180), (10, 30, 600), (60, 120, 3600)];
 const SECOND: Duration = Duration::from_secs(1);
@@ -95,7 +93,6 @@ impl World {
     fn calm(&mut self) {
         self.end_faults();
         let (began, mut is_back, mut settled_for) = (self.now, false, 0);
-        let patience = if self.region.network.lines_only { ALL_SETTLED } else { ALL_SETTLED_ON_AIR };
         // Twice, so that nothing is still on its way.
         while settled_for < 2 && self.is_sound() {
             self.let_dispatchers_wind_down(&self.state());
@@ -117,7 +114,7 @@ impl World {
                 .restless_radio()
                 .map(|radio| (Invariant::GatesAgree, format!("this does not come to rest: {radio:?}")));
             match self.unsettled(&state).or(restless) {
-                Some((invariant, detail)) if time > patience => self.violate(invariant, detail),
+                Some((invariant, detail)) if time > ALL_SETTLED => self.violate(invariant, detail),
                 None if state.patches.is_empty() && !self.desks.iter().any(Desk::is_pressing) => {
                     settled_for += 1
                 }

@@ -50,6 +50,7 @@ fn the_seeds_that_once_found_a_bug_stay_sound() {
         ("the checker takes a shifted tag for its double", 12718, 2),
         ("the checker tests a channel while the DPS still plays out a backlog", 12290, 27),
         ("a second emergency passes for a repetition of the first", 291, 3),
+        ("a gate that misses a short FBM32 has lost its link unawares", 13465, 15),
         ("a direct-mode radio changes group while it registers", 1347, 3),
     ] {
         assert_eq!(self::minutes(seed, minutes).run().violation, None, "{bug}");

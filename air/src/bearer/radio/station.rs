@@ -8,6 +8,7 @@ mod paging;
 
 use std::collections::{BTreeMap, VecDeque};
 
+use r6dc_service::Seconds;
 use r6dc_tetrapol::{GroupCall, SystemMode};
 
 pub use self::links::CarriedLink;
@@ -20,6 +21,10 @@ use crate::{
     message::{CellDetails, SystemInfo, TrafficChannel, Tsdu},
     transport, vocoder,
 };
+
+/// Our own design. A mobile may miss a short FBM32, and nothing would tell it that its link had gone. After this
+/// long each has heard of it or lost the cell, even one that was talking.
+const LINKS_OUTLAST_ISOLATION: Seconds = Seconds::from_secs(75);
 
 /// The random identity of a mobile that has no TTI.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
@@ -54,6 +59,8 @@ pub struct BaseStation {
     data_carriers: BTreeMap<ChannelId, DataCarrier>,
     /// The end of D722.
     silent_until: u64,
+    /// In FBM32, the slot in which the links from before it end.
+    links_expire: Option<u64>,
     datagram_reference: u8,
     events: VecDeque<StationEvent>,
 }
@@ -70,6 +77,7 @@ impl BaseStation {
             carriers: BTreeMap::new(),
             data_carriers: BTreeMap::new(),
             silent_until: 0,
+            links_expire: None,
             datagram_reference: 0,
             events: VecDeque::new(),
         }
@@ -140,6 +148,9 @@ impl BaseStation {
     }
 
     pub fn transmit(&mut self) -> Airwaves {
+        if self.links_expire.take_if(|expiry| *expiry <= self.slot).is_some() {
+            self.drop_all_links();
+        }
         self.supervise_links();
         let (slot, band, is_isolated) = (self.slot, self.band, self.is_isolated());
         let mut carriers = Vec::with_capacity(1 + self.carriers.len());
@@ -183,8 +194,8 @@ impl BaseStation {
         if self.is_isolated() {
             // 5.1.2: the control channel carries the BCH alone.
             self.control = Control::default();
-            self.drop_all_links();
         }
+        self.links_expire = self.is_isolated().then(|| self.slot + slots(LINKS_OUTLAST_ISOLATION));
         self.send_on_carriers(LinkAddress::ALL, &Tsdu::DSystemInfo { info }, true);
     }
 

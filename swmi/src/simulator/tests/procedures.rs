@@ -158,6 +158,21 @@ fn a_radio_that_is_off_is_absent_and_comes_back_on_its_group() {
 }
 
 #[test]
+fn a_radio_can_be_called_after_an_fbm32_of_any_length() {
+    // The shortest falls between two broadcasts, so that the radio never learns of it.
+    for (seconds, is_noticed) in [(1, false), (10, true), (90, true)] {
+        let mut region = Region::silent();
+        region.run(0.5);
+        region.fall_back(SystemMode::Fbm32, seconds);
+        region.run(seconds as f64 - 0.1);
+        assert_eq!(region.status(FIRE_1).mode == SystemMode::Fbm32, is_noticed);
+        region.run(10.0);
+        region.command(Command::Call(CallRequest::new(vec![FIRE_1], CallPriority::Routine)));
+        region.run_until(10, |event| matches!(event, Event::Connected { .. }));
+    }
+}
+
+#[test]
 fn overlapping_faults_each_last_their_own_time() {
     let mut region = Region::silent();
     region.fall_back(SystemMode::Fbm31, 30);
