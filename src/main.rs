@@ -24,15 +24,15 @@ use std::{
 
 use anyhow::{Context, Result};
 use clap::Parser;
+use tokio::runtime::{Builder, Runtime};
 use tracing_subscriber::EnvFilter;
 
 use crate::cli::{Cli, Command, LogFormat};
 
-#[tokio::main]
-async fn main() -> ExitCode {
+fn main() -> ExitCode {
     let cli = Cli::try_parse().unwrap_or_else(|error| help::name_variable(error).exit());
     let format = cli.log_format;
-    match run(cli).await {
+    match runtime_for(&cli.command).and_then(|runtime| runtime.block_on(run(cli))) {
         Ok(()) => ExitCode::SUCCESS,
         Err(error) if format == LogFormat::Json => {
             let (timestamp, message) = (jiff::Timestamp::now(), describe(&error));
@@ -45,6 +45,15 @@ async fn main() -> ExitCode {
             ExitCode::FAILURE
         }
     }
+}
+
+/// One task does the work of a DAC or a network. To pass each frame to it from another thread would cost more.
+fn runtime_for(command: &Command) -> Result<Runtime> {
+    let mut builder = match command {
+        Command::Dac(_) | Command::Swmi(_) => Builder::new_current_thread(),
+        _ => Builder::new_multi_thread(),
+    };
+    builder.enable_all().build().context("cannot start the program's threads")
 }
 
 async fn run(cli: Cli) -> Result<()> {

@@ -271,7 +271,7 @@ impl Gate {
             }
             // A loss of registration is told first, and brings the lists up to date itself (6.2.2.2).
             Air::DirectoryChanged if self.terminal.is_registered() => self.share_directory(cx),
-            Air::CellActivity { .. } => self.share_activity(cx),
+            Air::CellActivity { call, .. } => self.share_activity(cx, call),
 
             Air::Activated { call, encrypted } => self.on_activated(cx, call, encrypted),
             Air::Deactivated { call, .. } => self.on_deactivated(cx, call),

@@ -10,7 +10,7 @@ use r6dc_tetrapol::{Address, TransmitPriority};
 
 use super::{Event, PttRefusal, Terminal, TransmitEnd, expired};
 use crate::{
-    VoiceFrame,
+    FRAME, VoiceFrame,
     bearer::{Block, ChannelId, Uplink},
     message::{Cause, EndToEnd, Key, VoiceControl},
     security::VoiceCipher,
@@ -61,6 +61,8 @@ enum Ptt {
     Activating,
     Waiting {
         until: Instant,
+        /// On a line, the blocks that must also have come. One that stalls does not show the channel to be busy.
+        blocks: u32,
     },
     /// U_START_SPEECH is out, and the terminal has won once its own address comes back: from the network on a
     /// line, and on radio from its mobile, when the first SCH_TI has passed.
@@ -107,10 +109,10 @@ impl Circuit {
 
     fn ptt_deadline(&self) -> Option<Instant> {
         match self.ptt {
-            Ptt::Waiting { until: deadline }
+            Ptt::Waiting { until: deadline, blocks: 0 }
             | Ptt::Claiming { until: deadline }
             | Ptt::Talking { t600: deadline, .. } => Some(deadline),
-            Ptt::Idle | Ptt::Activating => None,
+            Ptt::Idle | Ptt::Activating | Ptt::Waiting { .. } => None,
         }
     }
 
@@ -182,7 +184,9 @@ impl Terminal {
         let timers = &self.config.timers;
         let wait =
             if self.circuit.floor == Floor::Unknown { timers.channel_silence } else { timers.ptt_wait };
-        Ptt::Waiting { until: self.circuit.t650.map_or(now, |t650| t650.max(now)) + wait }
+        let blocks =
+            if self.is_on_radio() { 0 } else { timers.ptt_wait.get().div_duration_f32(FRAME) as u32 };
+        Ptt::Waiting { until: self.circuit.t650.map_or(now, |t650| t650.max(now)) + wait, blocks }
     }
 
     pub(super) fn release_ptt(&mut self, now: Instant) {

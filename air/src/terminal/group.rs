@@ -17,6 +17,8 @@ pub(super) struct Groups {
     pub joined: Option<GroupCall>,
     /// What the control channel says is active, whether or not the terminal has a right to it.
     active: BTreeMap<GroupCall, Activation>,
+    /// No activation expires before this. It spares each input a search of them all.
+    review_at: Option<Instant>,
     /// The activation that was asked for, and its T773 (5.5.5).
     pub activating: Option<(GroupCall, Instant)>,
     compositions: BTreeMap<GroupId, Vec<GroupId>>,
@@ -39,10 +41,22 @@ struct Activation {
     reported: bool,
 }
 
+impl Activation {
+    /// Gives the event, if the user was last told otherwise.
+    fn report(&mut self, call: GroupCall, directory: &Directory) -> Option<Event> {
+        let (active, encrypted) = (directory.offers(call), self.key.is_encrypted());
+        (std::mem::replace(&mut self.reported, active) != active).then_some(Event::CellActivity {
+            call,
+            active,
+            encrypted,
+        })
+    }
+}
+
 impl Groups {
     pub fn deadline(&self) -> Option<Instant> {
         let t773 = self.activating.map(|(_, t773)| t773);
-        earliest([t773, self.active.values().map(|activation| activation.expires).min()])
+        earliest([t773, self.review_at])
     }
 
     pub fn key_of(&self, call: GroupCall) -> Option<Key> {
@@ -66,6 +80,12 @@ impl Terminal {
     pub fn active_groups(&self) -> impl Iterator<Item = (GroupCall, bool)> {
         let reported = self.groups.active.iter().filter(|(_, activation)| activation.reported);
         reported.map(|(call, activation)| (*call, activation.key.is_encrypted()))
+    }
+
+    /// Whether `call` is encrypted, if it is among [`Self::active_groups`].
+    pub fn active_group(&self, call: GroupCall) -> Option<bool> {
+        let reported = self.groups.active.get(&call).filter(|activation| activation.reported);
+        reported.map(|activation| activation.key.is_encrypted())
     }
 
     pub(super) fn update_directory(&mut self, now: Instant, change: impl FnOnce(&mut Directory)) {
@@ -198,7 +218,10 @@ impl Terminal {
         let new = Activation { channel, key, expires, confirmed: true, reported: false };
         let activation = self.groups.active.entry(call).or_insert(new);
         (activation.expires, activation.confirmed) = (expires, true);
-        self.report_activity();
+        if !activation.reported {
+            self.events.extend(activation.report(call, &self.directory));
+        }
+        self.groups.review_at.get_or_insert(expires);
         self.follow_selection(now);
     }
 
@@ -230,14 +253,7 @@ impl Terminal {
 
     fn report_activity(&mut self) {
         for (&call, activation) in &mut self.groups.active {
-            let active = self.directory.offers(call);
-            if std::mem::replace(&mut activation.reported, active) != active {
-                self.events.push_back(Event::CellActivity {
-                    call,
-                    active,
-                    encrypted: activation.key.is_encrypted(),
-                });
-            }
+            self.events.extend(activation.report(call, &self.directory));
         }
     }
 
@@ -316,6 +332,12 @@ impl Terminal {
             self.fail_activation(Cause::APPLICATION_EVENT);
             self.follow_selection(now);
         }
+        if expired(self.groups.review_at, now) {
+            self.expire_activations(now);
+        }
+    }
+
+    fn expire_activations(&mut self, now: Instant) {
         while let Some((&call, activation)) =
             self.groups.active.iter_mut().find(|(_, activation)| activation.expires <= now)
         {
@@ -326,5 +348,6 @@ impl Terminal {
                 self.end_activation(now, call, Cause::NORMAL);
             }
         }
+        self.groups.review_at = self.groups.active.values().map(|activation| activation.expires).min();
     }
 }

@@ -93,9 +93,10 @@ impl Terminal {
         let broadcasts = followed().filter(|channel| channel.priority == CallPriority::Broadcast);
         let mut listen: Vec<_> = broadcasts.map(|channel| GroupCall::OpenChannel(channel.id)).collect();
         // 5.1.10
-        let is_followed = |group| self.config.role == Role::Radio && self.groups.priority.contains(&group);
-        listen
-            .extend(self.directory.talkgroups().filter(|it| is_followed(it.group)).map(GroupCall::Talkgroup));
+        if self.config.role == Role::Radio {
+            let urgent = self.directory.talkgroups().filter(|it| self.groups.priority.contains(&it.group));
+            listen.extend(urgent.map(GroupCall::Talkgroup));
+        }
         let first = listen.len();
         listen.extend(selection.calls.iter().map(|&call| {
             let GroupCall::Talkgroup(talkgroup) = call else { return call };

@@ -1,14 +1,12 @@
 //! The gate's presence in the network (5.5.3.3, 6.1.5), what it learns there (5.7.5, 5.10.3.1), and its
 //! reset (5.6.1).
 
-use std::collections::BTreeMap;
-
 use r6dc_air::{message::Cause as AirCause, terminal::Command};
 use r6dc_r6::{
     i1::Circuit,
     i3::{Cause, ConfigObject, DacMessage},
 };
-use r6dc_tetrapol::SystemMode;
+use r6dc_tetrapol::{GroupCall, SystemMode};
 use tracing::{debug, warn};
 
 use super::{Admission, Context, Gate, Isolation};
@@ -77,19 +75,25 @@ impl Gate {
         if !cx.handler.is_changing() {
             cx.trunk.send_changed_lists(cx.out);
         }
-        self.share_activity(cx);
+        let known = self.activations.keys().copied();
+        let calls: Vec<_> = known.chain(self.terminal.active_groups().map(|(call, _)| call)).collect();
+        calls.into_iter().for_each(|call| self.share_activity(cx, call));
     }
 
-    pub(super) fn share_activity(&mut self, cx: &mut Context) {
-        let active = self.terminal.active_groups();
-        let active: BTreeMap<_, _> =
-            active.filter(|&(call, _)| self.info.registered && cx.trunk.check_access(call).is_ok()).collect();
-        for (from, to, begins) in [(&self.activations, &active, false), (&active, &self.activations, true)] {
-            for (&call, &encrypted) in from.iter().filter(|(call, _)| !to.contains_key(call)) {
-                cx.handler.count_activity(cx.out, call, begins, encrypted);
+    pub(super) fn share_activity(&mut self, cx: &mut Context, call: GroupCall) {
+        let is_counted = self.info.registered && cx.trunk.check_access(call).is_ok();
+        match self.terminal.active_group(call).filter(|_| is_counted) {
+            Some(encrypted) => {
+                if self.activations.insert(call, encrypted).is_none() {
+                    cx.handler.count_activity(cx.out, call, true, encrypted);
+                }
+            }
+            None => {
+                if let Some(encrypted) = self.activations.remove(&call) {
+                    cx.handler.count_activity(cx.out, call, false, encrypted);
+                }
             }
         }
-        self.activations = active;
     }
 
     /// Loses the calls, the registration, the circuit and what DCS_CONFIG set. References go on counting, so

@@ -3,7 +3,7 @@
 use std::time::Instant;
 
 use r6dc_air::{
-    bearer::{ChannelId, Downlink},
+    bearer::{ChannelId, Downlink, Tti},
     message::{Cause, GroupHeader, Key, Standing, Tsdu},
 };
 use r6dc_tetrapol::{Address, CallPriority, CellId, GroupCall, GroupId};
@@ -13,6 +13,10 @@ use super::{
     pool::Holder,
     session::{Owner, traffic_channel},
 };
+
+/// Our own design, in place of D774: a line loses nothing, so it is reminded of all activations together, once a
+/// second. That takes one write, however many groups are active.
+const LINE_REMINDER_FRAMES: u64 = 50;
 
 /// In a fallback mode one communication may be active apart in each part of the network.
 #[derive(Debug)]
@@ -254,10 +258,23 @@ impl Network {
     pub(super) fn repeat_activation(&mut self, now: Instant, channel: ChannelId) {
         let Some(activation) = self.activations.get(&channel) else { return };
         for &cell in &activation.cells {
-            self.links.repeat_in_cell(cell, &activation.announcement);
+            self.links.send_to_stations(cell, &Downlink::Repeated(activation.announcement.clone()));
         }
         self.page(channel);
         self.timers.set(Timer::Activation(channel), now + self.config.timers.d774);
+    }
+
+    /// Runs in every frame. The lines take turns, so that the reminders hold up no speech.
+    pub(super) fn remind_lines(&mut self, frame: u64) {
+        let is_due = |tti: &Tti| (frame + u64::from(tti.get())).is_multiple_of(LINE_REMINDER_FRAMES);
+        for cell in &self.config.cells {
+            for tti in self.links.lines_in(cell.id).filter(is_due).collect::<Vec<_>>() {
+                let here = self.activations.values().filter(|it| it.cells.contains(&cell.id));
+                for activation in here {
+                    self.links.send_to_terminal(tti, Downlink::Control(activation.announcement.clone()));
+                }
+            }
+        }
     }
 
     pub(super) fn is_active_in(&self, channel: ChannelId, cell: CellId) -> bool {

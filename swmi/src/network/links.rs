@@ -185,12 +185,19 @@ impl Links {
         self.broadcast(cell, tsdu, Downlink::Repeated);
     }
 
+    pub fn lines_in(&self, cell: CellId) -> impl Iterator<Item = Tti> {
+        self.cells.get(&cell).into_iter().flatten().copied()
+    }
+
+    pub fn send_to_stations(&mut self, cell: CellId, downlink: &Downlink) {
+        self.outbox
+            .extend(self.stations.get(&cell).into_iter().flatten().map(|&tti| (tti, downlink.clone())));
+    }
+
     fn broadcast(&mut self, cell: CellId, tsdu: &Tsdu, for_station: fn(Tsdu) -> Downlink) {
         let members = self.cells.get(&cell).into_iter().flatten();
         self.outbox.extend(members.map(|&tti| (tti, Downlink::Control(tsdu.clone()))));
-        self.outbox.extend(
-            self.stations.get(&cell).into_iter().flatten().map(|&tti| (tti, for_station(tsdu.clone()))),
-        );
+        self.send_to_stations(cell, &for_station(tsdu.clone()));
     }
 
     pub fn send_to_channel(&mut self, channel: ChannelId, downlink: &Downlink) {

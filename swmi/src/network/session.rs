@@ -32,6 +32,7 @@ struct Session {
 pub(super) struct Sessions {
     open: BTreeMap<ChannelId, Session>,
     last_channel: u16,
+    frames: u64,
 }
 
 pub(crate) struct Scramblings {
@@ -187,6 +188,8 @@ impl Network {
                 _ => self.deactivate_group(now, channel, Tsdu::DGroupIdle { cause }),
             }
         }
+        self.sessions.frames += 1;
+        self.remind_lines(self.sessions.frames);
         if !self.sessions.open.is_empty() {
             self.timers.set(Timer::Frame, now + FRAME);
         }

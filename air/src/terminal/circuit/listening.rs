@@ -40,6 +40,9 @@ impl Terminal {
         if first && matches!(self.circuit.ptt, Ptt::Waiting { .. }) {
             self.circuit.ptt = self.waiting(now);
         }
+        if let Ptt::Waiting { blocks, .. } = &mut self.circuit.ptt {
+            *blocks = blocks.saturating_sub(1);
+        }
         self.claim_floor(now);
     }
 

@@ -104,7 +104,7 @@ impl Terminal {
     ) {
         if self.call.is_some() && !self.circuit.is_pressed() {
             self.circuit.listened = Some((now + duration, priority));
-            self.circuit.ptt = Ptt::Waiting { until: now + duration };
+            self.circuit.ptt = Ptt::Waiting { until: now + duration, blocks: 0 };
             self.events.push_back(Event::Listened { duration, keypad_locked });
         }
     }

@@ -51,6 +51,46 @@ fn a_press_on_a_busy_channel_is_lost_after_200_ms() {
 }
 
 #[test]
+fn a_press_outlasts_a_stall_of_the_line_while_the_floor_falls_free() {
+    let mut bench = Bench::in_group();
+    bench.press(A);
+    bench.command(A, Command::Ptt(false));
+    bench.stations[GATE].stalled = true;
+    bench.forget();
+    bench.command(GATE, Command::Ptt(true));
+    bench.advance(Duration::from_millis(900));
+    bench.stations[GATE].stalled = false;
+    bench.settle();
+    assert_eq!(bench.events(GATE), [Event::TransmitStarted]);
+    bench.speak(GATE, 0..5);
+    assert_eq!(bench.heard(A), numbers(0..5));
+}
+
+#[test]
+fn a_press_on_a_line_that_stays_stalled_is_refused_in_the_end() {
+    let mut bench = Bench::in_group();
+    bench.press(A);
+    bench.stations[GATE].stalled = true;
+    bench.command(GATE, Command::Ptt(true));
+    bench.advance(Duration::from_secs(7));
+    assert!(bench.events(GATE).iter().any(|event| matches!(event, Event::PttRefused(_))));
+}
+
+#[test]
+fn a_group_stays_active_for_a_line_that_only_overhears_it() {
+    let mut bench = Bench::in_group();
+    bench.command(GATE, Command::Deselect);
+    bench.press(A);
+    bench.forget();
+    (0..4).for_each(|_| bench.speak(A, 0..200));
+    assert_eq!(bench.stations[GATE].events, []);
+    assert_eq!(bench.stations[GATE].terminal.active_group(talkgroup(101, 1)), Some(false));
+    bench.stations[GATE].stalled = true;
+    bench.speak(A, 0..210);
+    assert_eq!(bench.stations[GATE].terminal.active_group(talkgroup(101, 1)), None);
+}
+
+#[test]
 fn of_two_presses_at_once_only_the_winner_is_told_to_talk() {
     let mut bench = Bench::in_group();
     bench.command(A, Command::Ptt(true));
