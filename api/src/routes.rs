@@ -23,6 +23,7 @@ mod positions;
 mod problems;
 mod recordings;
 mod search;
+mod server_sent;
 mod session;
 mod simulator;
 mod status_tables;

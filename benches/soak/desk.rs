@@ -5,7 +5,7 @@ use std::{
     time::{Duration, Instant},
 };
 
-use anyhow::{Context, Result, ensure};
+use anyhow::{Context, Result, bail, ensure};
 use r6dc_r6::i1::{FRAME_PERIOD, FRAME_SAMPLES};
 use r6dc_swmi::wav;
 use reqwest::Method;
@@ -27,6 +27,7 @@ const HEARD_GROUPS: usize = 5;
 const POLL: Duration = Duration::from_millis(200);
 /// Bounds the error in the time at which a radio began to transmit.
 const FINE_POLL: Duration = Duration::from_millis(2);
+const UTTERANCE_AND_MORE: Duration = Duration::from_secs(5);
 
 static UTTERANCE: LazyLock<Vec<i16>> = LazyLock::new(syllables::utterance);
 
@@ -71,16 +72,22 @@ impl Desk {
         send(talk).await?;
         loop {
             let asked = Instant::now();
-            if simulator.get(&radio).await?["transmitting"] == true {
+            let status = simulator.get(&radio).await?;
+            if status["transmitting"] == true {
                 break;
             }
+            ensure!(status["queued"] != 0, "the radio did not transmit: {status}");
             began = asked;
             sleep(FINE_POLL).await;
         }
         let mut onsets = Vec::new();
         while onsets.len() < SYLLABLES {
             let onset = self.console.next(|it| if let Notice::Onset(at) = it { Some(at) } else { None });
-            onsets.push(onset.await?);
+            let Ok(onset) = timeout(UTTERANCE_AND_MORE, onset).await else {
+                let status = simulator.get(&radio).await?;
+                bail!("the dispatcher heard {} of {SYLLABLES} syllables from {status}", onsets.len());
+            };
+            onsets.push(onset?);
         }
         until(simulator, &radio, |it| it["queued"] == 0 && it["transmitting"] == false).await?;
         // A dispatcher's reaction, in which the channel falls free.
@@ -154,11 +161,13 @@ async fn said(console: &mut Console, fits: impl Fn(&Value) -> bool) -> Result<()
 }
 
 async fn until(api: &Api, path: &str, fits: impl Fn(&Value) -> bool) -> Result<Value> {
+    let began = Instant::now();
     loop {
         sleep(POLL).await;
         let answer = api.get(path).await?;
         if fits(&answer) {
             return Ok(answer);
         }
+        ensure!(began.elapsed() < PATIENCE / 2, "{path} stays at {answer}");
     }
 }

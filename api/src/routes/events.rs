@@ -1,26 +1,23 @@
 //! The snapshot, and the events that follow it.
 
-use std::{convert::Infallible, time::Duration};
-
 use axum::{
     Json,
     extract::{Query, State},
     http::{HeaderMap, StatusCode},
-    response::{
-        IntoResponse,
-        sse::{Event, KeepAlive, Sse},
-    },
+    response::IntoResponse,
 };
-use futures_util::{Stream, StreamExt, stream};
+use futures_util::{StreamExt, stream};
 use r6dc_dcs::{EventFilter, Snapshot};
 use r6dc_service::http::Problem;
 use serde::Deserialize;
 use utoipa_axum::{router::OpenApiRouter, routes};
 
-use super::{Centre, problems::refused};
+use super::{
+    Centre,
+    problems::refused,
+    server_sent::{server_sent, write_event},
+};
 use crate::auth::Caller;
-
-const HEARTBEAT: Duration = Duration::from_secs(1);
 
 pub(super) fn routes() -> OpenApiRouter<Centre> {
     OpenApiRouter::new().routes(routes!(state)).routes(routes!(stream))
@@ -69,24 +66,20 @@ async fn stream(
         })?),
     };
     let filter = EventFilter { types: list(resume.types), channels: list(resume.channels) };
-    let revoked = caller.revoked();
+    let own = caller.organisations().cloned();
     let feed =
         stream::unfold(centre.dcs.follow(after), |mut feed| async { Some((feed.next().await?, feed)) });
-    let events = feed.filter_map(move |event| {
-        let json = event.json_for(caller.organisations()).filter(|_| filter.admits(&event));
-        std::future::ready(json.map(|json| Event::default().id(event.seq.to_string()).data(json)))
+    let events = feed.filter(move |event| {
+        std::future::ready(filter.admits(event) && event.json_for(caller.organisations()).is_some())
     });
-    Ok(server_sent(events.take_until(revoked)))
+    Ok(server_sent(events, move |text, event| {
+        if let Some(json) = event.json_for(own.as_ref()) {
+            write_event(text, Some(event.seq), json);
+        }
+    }))
 }
 
 fn list(text: Option<String>) -> Vec<String> {
     let items = text.iter().flat_map(|text| text.split(',')).map(str::trim);
     items.filter(|item| !item.is_empty()).map(str::to_owned).collect()
-}
-
-/// An empty comment goes first, so that the client knows at once that it is listening.
-pub(super) fn server_sent(events: impl Stream<Item = Event> + Send + 'static) -> impl IntoResponse {
-    let body = stream::iter([Event::default().comment("")]).chain(events).map(Ok::<_, Infallible>);
-    // The header asks a proxy not to hold events back.
-    ([("x-accel-buffering", "no")], Sse::new(body).keep_alive(KeepAlive::new().interval(HEARTBEAT)))
 }

@@ -3,7 +3,7 @@
 use axum::{
     Json,
     extract::{Path, Query},
-    response::{IntoResponse, sse::Event},
+    response::IntoResponse,
 };
 use futures_util::stream;
 use r6dc_dcs::{NetworkId, TraceEntry, TraceFilter};
@@ -11,7 +11,11 @@ use r6dc_service::http::{JsonBody, Problem};
 use serde::{Deserialize, Serialize};
 use utoipa_axum::{router::OpenApiRouter, routes};
 
-use super::{Centre, events::server_sent, problems::refused};
+use super::{
+    Centre,
+    problems::refused,
+    server_sent::{server_sent, write_event},
+};
 
 pub(super) fn routes() -> OpenApiRouter<Centre> {
     OpenApiRouter::new().routes(routes!(follow)).routes(routes!(logging, set_logging))
@@ -35,10 +39,11 @@ struct TraceLogging {
 )]
 async fn follow(centre: Centre, Query(filter): Query<TraceFilter>) -> Result<impl IntoResponse, Problem> {
     let subscription = centre.dcs.trace(filter).await.map_err(refused)?;
-    Ok(server_sent(stream::unfold(subscription, |mut subscription| async {
+    let entries = stream::unfold(subscription, |mut subscription| async {
         let entry = subscription.next().await?;
-        Some((Event::default().json_data(entry).ok()?, subscription))
-    })))
+        Some((serde_json::to_string(&entry).ok()?, subscription))
+    });
+    Ok(server_sent(entries, |text, json| write_event(text, None, json)))
 }
 
 /// Read whether a network's trace goes to the log

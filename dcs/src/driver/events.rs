@@ -3,6 +3,7 @@
 use std::{
     collections::VecDeque,
     sync::{Arc, OnceLock},
+    time::{Duration, Instant},
 };
 
 use jiff::Timestamp;
@@ -14,6 +15,8 @@ use crate::Event;
 
 /// Further behind, a [`Feed`](super::Feed) turns to the store, and a [`Subscription`] gets [`Event::Resync`].
 const KEPT: usize = 16_384;
+/// So that the ring's memory follows the load, and does not creep up for hours in a quiet centre.
+const KEPT_FOR: Duration = Duration::from_secs(60);
 
 /// An event with its place in the stream.
 #[derive(Debug, Serialize)]
@@ -61,7 +64,8 @@ impl NumberedEvent {
 #[derive(Debug)]
 struct Ring {
     last: i64,
-    events: VecDeque<Arc<NumberedEvent>>,
+    /// Each with the time at which it was published.
+    events: VecDeque<(Instant, Arc<NumberedEvent>)>,
 }
 
 pub(super) struct EventLog {
@@ -88,14 +92,15 @@ impl EventLog {
     }
 
     /// Wakes the subscribers, once for all that was appended.
-    pub fn publish(&mut self) {
+    pub fn publish(&mut self, now: Instant) {
         if self.unpublished.is_empty() {
             return;
         }
         self.ring.send_modify(|ring| {
             ring.last = self.last;
-            ring.events.extend(self.unpublished.drain(..));
-            ring.events.drain(..ring.events.len().saturating_sub(KEPT));
+            let expired = ring.events.partition_point(|(published, _)| *published + KEPT_FOR < now);
+            ring.events.extend(self.unpublished.drain(..).map(|event| (now, event)));
+            ring.events.drain(..expired.max(ring.events.len().saturating_sub(KEPT)));
         });
     }
 
@@ -144,7 +149,7 @@ impl Subscription {
             return Some(Next::Ahead { last: ring.last });
         };
         Some(match ring.events.len().checked_sub(behind) {
-            Some(index) => Next::Event(ring.events[index].clone()),
+            Some(index) => Next::Event(ring.events[index].1.clone()),
             None => Next::Behind { ring_starts_after: ring.last - ring.events.len() as i64 },
         })
     }
@@ -154,13 +159,29 @@ impl Subscription {
 mod tests {
     use super::*;
 
+    fn event() -> Event {
+        Event::ChannelRemoved { id: "x".into(), organisations: r6dc_tetrapol::Scope::NONE }
+    }
+
+    #[tokio::test]
+    async fn an_event_leaves_the_ring_when_a_new_one_finds_it_over_a_minute_old() {
+        let (mut log, start) = (EventLog::new(0), Instant::now());
+        for seconds in [0, 1, 61] {
+            log.append(event());
+            log.publish(start + Duration::from_secs(seconds));
+        }
+        let next = log.reader().starting_after(Some(0)).peek().await;
+        assert!(matches!(next, Some(Next::Behind { ring_starts_after: 1 })));
+        assert_eq!(log.reader().starting_after(Some(1)).next().await.unwrap().seq, 2);
+    }
+
     #[tokio::test]
     async fn a_subscriber_resumes_while_its_events_are_kept_and_is_told_when_they_are_not() {
         let mut log = EventLog::new(1000);
         for _ in 0..=KEPT {
-            log.append(Event::ChannelRemoved { id: "x".into(), organisations: r6dc_tetrapol::Scope::NONE });
+            log.append(event());
         }
-        log.publish();
+        log.publish(Instant::now());
         let mut oldest = log.reader().starting_after(Some(1001));
         assert_eq!(oldest.next().await.unwrap().seq, 1002);
         assert_eq!(oldest.next().await.unwrap().seq, 1003);

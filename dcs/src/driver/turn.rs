@@ -114,7 +114,7 @@ impl Core {
             self.dcs.handle_disconnected(now, &network);
             self.collect();
         }
-        self.events.publish();
+        self.events.publish(now);
         self.replies.drain(..).for_each(|reply| reply());
     }
 
