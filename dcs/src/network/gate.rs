@@ -14,6 +14,9 @@ pub(super) struct Gate {
     pub reference: Option<CallReference>,
     /// The request that awaits its answer.
     pub asked: Option<DcsMessage>,
+    /// A request for a new reference that has had no answer, even if its task has left the gate. The answer does
+    /// not name its call, so the gate takes no other until then.
+    pub unanswered: Option<DcsMessage>,
     /// Present from a loss of the link until the task is confirmed.
     pub check: Option<Check>,
     /// It is kept for monitoring, and takes no job (5.6.2).
@@ -86,6 +89,7 @@ impl Gate {
             task: Task::Unknown,
             reference: None,
             asked: None,
+            unanswered: None,
             check: None,
             monitoring: false,
             configured: false,
@@ -97,6 +101,20 @@ impl Gate {
     pub fn is_usable(&self) -> bool {
         self.info.registered && !self.monitoring
     }
+}
+
+fn asks_for_reference(request: &DcsMessage) -> bool {
+    matches!(
+        request,
+        DcsMessage::OutgoingSetup { .. }
+            | DcsMessage::Intrusion { .. }
+            | DcsMessage::RemoteCallClearing { .. }
+            | DcsMessage::MochSetup { .. }
+            | DcsMessage::MochRelease { .. }
+            | DcsMessage::EchSetup { .. }
+            | DcsMessage::EchRelease { .. }
+            | DcsMessage::EmergencySetupAck { .. }
+    )
 }
 
 impl Network {
@@ -115,6 +133,9 @@ impl Network {
     pub(super) fn ask(&mut self, cx: &Context, id: GateId, request: DcsMessage, patience: Duration) {
         let Some(gate) = self.gates.edit(&id) else { return };
         gate.asked = Some(request.clone());
+        if asks_for_reference(&request) {
+            gate.unanswered = Some(request.clone());
+        }
         self.send(request);
         self.guard(cx, id, patience);
     }

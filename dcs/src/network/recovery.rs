@@ -35,7 +35,7 @@ impl Check {
 impl Network {
     /// The link is lost. Established calls keep their gates and their speech; set-ups fail.
     pub(super) fn suspend_gates(&mut self, cx: &Context) {
-        self.gates.edit_all().for_each(|gate| gate.configured = false);
+        self.gates.edit_all().for_each(|gate| (gate.configured, gate.unanswered) = (false, None));
         let gates: Vec<_> = self.gates.iter().map(|(&id, gate)| (id, gate.task.clone())).collect();
         for (id, task) in gates {
             if !self.is_established(&task) {

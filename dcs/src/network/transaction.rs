@@ -18,6 +18,10 @@ impl Network {
         how: ReferenceType,
     ) {
         let Some(gate) = self.gates.edit(&id) else { return };
+        let is_answer = gate.unanswered.take_if(|_| how == ReferenceType::New).is_some();
+        if is_answer && gate.task == Task::Leaving(Kind::Group) {
+            return self.leave(cx, id, Kind::Private, Some(reference));
+        }
         if gate.check.is_some() {
             return self.checked_reference(cx, id, reference);
         }
@@ -97,6 +101,9 @@ impl Network {
 
     /// DAC_END without a reference: a request failed before it began.
     pub(super) fn refused(&mut self, cx: &Context, id: GateId, cause: Cause, request: Option<&str>) {
+        if let Some(gate) = self.gates.edit(&id) {
+            gate.unanswered.take_if(|unanswered| request.is_none_or(|name| name == unanswered.name()));
+        }
         let Some(gate) = self.gates.get(&id) else { return };
         // The refusal of a request that an incoming call or a release has overtaken concerns nobody.
         if request.is_some() && request != gate.asked.as_ref().map(DcsMessage::name) {
@@ -135,10 +142,11 @@ impl Network {
     }
 
     pub(super) fn guard_expired(&mut self, cx: &Context, id: GateId) {
-        let Some(gate) = self.gates.get(&id) else { return };
+        let Some(gate) = self.gates.edit(&id) else { return };
         if gate.task == Task::Unknown && gate.info.registered {
             return self.recover(cx, id);
         }
+        gate.unanswered = None;
         tracing::warn!(network = %self.config.id, gate = %id, task = ?gate.task, "the gate did not answer in time");
         let (task, reference) = (gate.task.clone(), gate.reference);
         if !gate.info.registered {
@@ -163,8 +171,22 @@ impl Network {
 
     /// Takes a gate from whatever it served: a channel waits for another, a private call ends.
     pub(super) fn vacate(&mut self, cx: &Context, id: GateId, next: Task, cause: Cause) {
-        let task = self.assign(id, next, None);
+        let unanswered = self.gates.get(&id).and_then(|gate| gate.unanswered.clone());
+        let task = match unanswered.filter(|_| next == Task::Free) {
+            Some(request) => self.await_answer(cx, id, request),
+            None => self.assign(id, next, None),
+        };
         self.abandon(cx, task, cause);
+    }
+
+    /// The request may yet begin a transaction that nobody wants, which is then withdrawn. Gives the old task.
+    fn await_answer(&mut self, cx: &Context, id: GateId, request: DcsMessage) -> Task {
+        let task = self.assign(id, Task::Leaving(Kind::Private), None);
+        if let Some(gate) = self.gates.edit(&id) {
+            gate.asked = Some(request);
+        }
+        self.guard(cx, id, self.config.guards.reply.get());
+        task
     }
 
     /// Tells the owner of a task that it has no gate any more.

@@ -36,6 +36,30 @@ fn an_incoming_call_wins_a_collision_and_ours_takes_another_gate() {
 }
 
 #[test]
+fn a_set_up_that_was_overtaken_and_begins_after_all_is_not_taken_for_the_next_call() {
+    let mut rig = Rig::ready(1, 0);
+    let first = rig.dial().unwrap();
+    rig.say(incoming(G1, R7));
+    rig.dcs.hang_up(rig.now, first).unwrap();
+    assert_eq!(rig.say(end(G1, Some(R7), Cause::CallOver)), []);
+    let second = rig.dial().unwrap();
+    assert_eq!(rig.sent(), []);
+    assert_eq!(rig.say(reference(G1, R8, ReferenceType::New)), [Out::Withdrawal { gate: G1, reference: R8 }]);
+    rig.say(connect(G1, R8));
+    assert_eq!(rig.routed_gate(&second.into()), None);
+    assert!(matches!(rig.say(end(G1, Some(R8), Cause::CallOver))[..], [Out::OutgoingSetup { gate: G1, .. }]));
+}
+
+#[test]
+fn a_set_up_that_was_overtaken_and_is_never_answered_costs_a_reset() {
+    let mut rig = Rig::ready(1, 0);
+    rig.dial().unwrap();
+    rig.say(incoming(G1, R7));
+    assert_eq!(rig.say(end(G1, Some(R7), Cause::CallOver)), []);
+    assert_eq!(rig.advance(10), [Out::AgReset { gate: G1 }]);
+}
+
+#[test]
 fn a_gate_that_is_in_no_call_and_keeps_refusing_is_left_to_rest() {
     let mut rig = Rig::ready(1, 0);
     rig.dial().unwrap();
