@@ -51,6 +51,9 @@ fn the_seeds_that_once_found_a_bug_stay_sound() {
         ("the checker tests a channel while the DPS still plays out a backlog", 12290, 27),
         ("a second emergency passes for a repetition of the first", 291, 3),
         ("a gate that misses a short FBM32 has lost its link unawares", 13465, 15),
+        ("a radio stays on an open channel that closed during its emergency", 20409, 17),
+        ("a call reaches the radio of an earlier one that was overtaken", 22847, 24),
+        ("the checker counts a message that a restart of the network dropped", 23163, 12),
         ("a direct-mode radio changes group while it registers", 1347, 3),
     ] {
         assert_eq!(self::minutes(seed, minutes).run().violation, None, "{bug}");

@@ -91,9 +91,13 @@ impl Ledger {
             Tpdu::Request { tsdu: Tsdu::UDataMsgUp { content: StatusContent::Text(text), .. }, .. },
         ) = uplink
         {
-            self.outgoing.entry(text.clone()).and_modify(|holder| *holder = Holder::Network);
-            self.offered.insert(text.clone());
+            self.note_offered(text);
         }
+    }
+
+    fn note_offered(&mut self, text: &str) {
+        self.outgoing.entry(text.to_owned()).and_modify(|holder| *holder = Holder::Network);
+        self.offered.insert(text.to_owned());
     }
 
     pub fn debt(&self) -> Option<(Invariant, String)> {
@@ -122,10 +126,6 @@ impl World {
                 match message.state {
                     MessageState::Received => {
                         self.report.messages += u64::from(ledger.incoming.remove(text).is_some())
-                    }
-                    // What a radio gate sends cannot be seen on its line.
-                    MessageState::Sent => {
-                        _ = ledger.outgoing.entry(text.clone()).and_modify(|holder| *holder = Holder::Network)
                     }
                     MessageState::Failed => {
                         self.violate(
@@ -162,8 +162,14 @@ impl World {
         }
     }
 
-    /// Only a dispatcher ends an emergency.
     pub fn check_event(&mut self, event: &Event) {
+        // What a radio gate sends cannot be seen on its line.
+        if let Event::MessageUpdated { message } = event
+            && message.state == MessageState::Sent
+        {
+            message.text.iter().for_each(|text| self.checks.ledger.note_offered(text));
+        }
+        // Only a dispatcher ends an emergency.
         if let Event::EmergencyUpdated { emergency } = event
             && !emergency.is_open()
             && !self.checks.ledger.ending.contains(&emergency.id)

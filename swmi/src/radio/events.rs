@@ -151,7 +151,9 @@ impl Radio {
         if visit_over && self.call.is_none() {
             self.talker.forget();
         }
-        if visit_over || (delivered && self.terminal.selected().is_none()) {
+        // The visit may have ended earlier, while the radio was on its emergency channel.
+        let choice = self.visited.or(self.talkgroup.map(GroupCall::Talkgroup));
+        if self.terminal.selected().map_or(delivered, |selected| Some(selected) != choice) {
             self.restore_selection(now);
         }
     }
