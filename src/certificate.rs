@@ -20,7 +20,7 @@ pub fn run(folder: &Path, hosts: &[String]) -> Result<()> {
         say(format_args!("Wrote {}", folder.join(name).display()));
     }
     say(
-        "\nUncomment the `tls` lines in centre.toml and dac.toml, and have each browser trust authority.pem.",
+        "\nName these files in the `tls` lines of centre.toml and dac.toml. Browsers must trust authority.pem.",
     );
     say("The certificates last a year. The authority's key is gone, so it can sign nothing else.");
     Ok(())

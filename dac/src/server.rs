@@ -137,6 +137,11 @@ impl Server {
             }
         }
 
+        // Until tokio has seen a socket writable, it refuses to send on it. A fault shows at the first packet.
+        for socket in sockets.values() {
+            let _ = socket.writable().await;
+        }
+
         let mut driver = Driver::new(dac, sockets, to_control, to_file);
         stop.run_until_cancelled(driver.run(control, media)).await;
         driver.shut_down().await;
