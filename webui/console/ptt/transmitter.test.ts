@@ -62,6 +62,17 @@ test("a position that cannot talk is denied without asking the centre", () => {
   expect(wire).toEqual([]);
 });
 
+test("a press that was denied stays so, with one tone, while the obstacle is reported again", () => {
+  const { ptt, wire, tones } = position("noMicrophone");
+  ptt.press("key", ["fire"]);
+  ptt.fail("noMicrophone");
+  expect(ptt.state.getState()).toMatchObject({ floor: "denied", obstacle: "noMicrophone" });
+  expect(tones).toEqual(["denied"]);
+  ptt.release("key");
+  expect(ptt.state.getState().floor).toBe("idle");
+  expect(wire).toEqual([]);
+});
+
 test("on several channels each answer is shown, and a refusal sounds once", () => {
   const { ptt, wire, tones, say } = position();
   ptt.press("key", ["fire", "police", "medic"]);

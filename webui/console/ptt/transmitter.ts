@@ -98,6 +98,8 @@ export class Transmitter {
 
   /** Goes off air, and tells a dispatcher who was talking why. Only a new press transmits again. */
   fail(obstacle: Obstacle) {
+    // A press that was denied at once stays so until its release.
+    if (this.keyed.length === 0) return;
     if (this.holders.size > 0) {
       this.state.setState({ obstacle });
       this.ports.tone("denied");
