@@ -29,6 +29,10 @@ use tracing_subscriber::EnvFilter;
 
 use crate::cli::{Cli, Command, LogFormat};
 
+/// In the soak, glibc's allocator lets the centre's memory creep on after its heap is level.
+#[global_allocator]
+static ALLOCATOR: mimalloc::MiMalloc = mimalloc::MiMalloc;
+
 fn main() -> ExitCode {
     let cli = Cli::try_parse().unwrap_or_else(|error| help::name_variable(error).exit());
     let format = cli.log_format;
